@@ -1,0 +1,10 @@
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+  { ignores: ['.aws-sam/', '.tools/', 'build/', 'dist/'] },
+  js.configs.recommended,
+  { files: ['**/*.mjs', 'eslint.config.js'], languageOptions: { globals: globals.node } },
+  // Under internal/, a .js file is a script that a page loads.
+  { files: ['internal/**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+];

@@ -1,0 +1,56 @@
+// Package command holds what every pxedge command shares: the global flags,
+// JSON output and exit codes.
+package command
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+)
+
+// Globals are the flags that every command accepts.
+type Globals struct {
+	JSON    bool
+	Profile string
+	Stack   string
+}
+
+// Exit codes.
+const (
+	ExitOK      = 0
+	ExitFailure = 1 // the command could not do its work
+	ExitUsage   = 2 // the command line is wrong
+	ExitFinding = 3 // the command worked, and what it checked is invalid or differs
+)
+
+type exitError struct {
+	error
+	code int
+}
+
+func (e exitError) Unwrap() error { return e.error }
+
+// Usage marks err as a mistake in the command line.
+func Usage(err error) error { return exitError{err, ExitUsage} }
+
+// Finding marks err as the negative result of a check.
+func Finding(err error) error { return exitError{err, ExitFinding} }
+
+// ExitCode returns the process's exit code for a command's error.
+func ExitCode(err error) int {
+	if err == nil {
+		return ExitOK
+	}
+	if marked, ok := errors.AsType[exitError](err); ok {
+		return marked.code
+	}
+	return ExitFailure
+}
+
+// PrintJSON writes v as indented JSON.
+func PrintJSON(w io.Writer, v any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
+}
