@@ -1,0 +1,119 @@
+package payload
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+)
+
+// MaxJSONDepth is the deepest nesting of objects and arrays that is read.
+const MaxJSONDepth = 128
+
+// ParseJSON checks that data is one JSON value and returns it undecoded, so
+// that memory does not grow with the number of values. A byte order mark is
+// skipped, as most origins skip it.
+func ParseJSON(data []byte) (gjson.Result, error) {
+	text := strings.TrimPrefix(string(data), "\ufeff")
+	if isTooDeep(text) { // first, because validation recurses
+		return gjson.Result{}, ErrLimit
+	}
+	if !gjson.Valid(text) {
+		return gjson.Result{}, ErrUnreadable
+	}
+	return gjson.Parse(text), nil
+}
+
+func isTooDeep(text string) bool {
+	depth, inString := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			inString = !inString
+		case inString:
+			if c == '\\' {
+				i++
+			}
+		case c == '{', c == '[':
+			if depth++; depth > MaxJSONDepth {
+				return true
+			}
+		case c == '}', c == ']':
+			depth--
+		}
+	}
+	return false
+}
+
+// Fields returns the object's value for each name; of duplicates the last, as
+// in JavaScript. The error is ErrAmbiguous if a name is there twice or in
+// another case, which Go and .NET origins accept.
+func Fields(object gjson.Result, names ...string) ([]gjson.Result, error) {
+	values := make([]gjson.Result, len(names))
+	if !object.IsObject() {
+		return values, nil
+	}
+	var err error
+	object.ForEach(func(key, value gjson.Result) bool {
+		for i, name := range names {
+			if !strings.EqualFold(key.Str, name) {
+				continue
+			}
+			if key.Str != name || values[i].Exists() {
+				err = ErrAmbiguous
+			}
+			if key.Str == name {
+				values[i] = value
+			}
+		}
+		return true
+	})
+	return values, err
+}
+
+// Lookup follows a dot path, whose numeric parts index arrays. A path that
+// meets a scalar early finds nothing. The error is as for Fields.
+func Lookup(value gjson.Result, path string) (gjson.Result, error) {
+	var doubt error
+	for part := range strings.SplitSeq(path, ".") {
+		if _, err := strconv.ParseUint(part, 10, 31); err == nil && value.IsArray() {
+			value = value.Get(part)
+			continue
+		}
+		values, err := Fields(value, part)
+		if err != nil {
+			doubt = err
+		}
+		value = values[0]
+	}
+	return value, doubt
+}
+
+// Member is an object's member, or an array's element under its index.
+type Member struct {
+	Key   string
+	Value gjson.Result
+}
+
+// Members returns what the first limit members of an object or array hold, in
+// document order. A repeated key keeps its first place and its last value.
+func Members(container gjson.Result, limit int) []Member {
+	if container.Type != gjson.JSON || limit <= 0 {
+		return nil
+	}
+	var members []Member
+	places := map[string]int{}
+	container.ForEach(func(key, value gjson.Result) bool {
+		if key.Type != gjson.String {
+			members = append(members, Member{strconv.Itoa(len(members)), value})
+		} else if place, seen := places[key.Str]; seen {
+			members[place].Value = value
+		} else {
+			places[key.Str] = len(members)
+			members = append(members, Member{key.Str, value})
+		}
+		limit--
+		return limit > 0
+	})
+	return members
+}
