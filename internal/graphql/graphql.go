@@ -21,7 +21,7 @@ import (
 // Limits on what is read. A request past one counts as unreadable.
 const (
 	MaxBatch      = 100
-	MaxQueryBytes = 256 << 10 // all the query text of one request
+	MaxQueryBytes = 128 << 10 // all the query text of one request
 	MaxTokens     = 15_000    // in one query; Apollo Router's default
 )
 
