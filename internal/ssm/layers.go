@@ -1,0 +1,99 @@
+package ssm
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/pxedge/pxedge/internal/config"
+)
+
+const (
+	packagedFile = "settings.json"
+	noSettings   = "no usable settings; requests pass unchecked"
+)
+
+// layers lays the parameters and the secret over the packaged file.
+type layers struct {
+	log      *slog.Logger
+	packaged config.Values
+
+	settings *config.Settings // nil until there are usable ones
+	merged   config.Values    // what they were last resolved from
+	resolved []config.Problem // what was wrong with that
+	logged   []config.Problem
+}
+
+// resolve updates the settings. Until SSM has had its say (complete), a
+// missing option is not worth reporting.
+func (l *layers) resolve(parameters, secret config.Values, complete bool) {
+	merged, problems := optionsOf(l.packaged, "the packaged file")
+	// A bad parameter with no earlier value falls back on the file's.
+	previous := l.settings
+	if previous == nil {
+		previous = &config.Settings{Supplied: maps.Clone(merged)}
+	}
+	options, parameterProblems := optionsOf(parameters, "SSM")
+	secrets, secretProblems := secretsOf(secret)
+	problems = slices.Concat(problems, parameterProblems, secretProblems)
+	maps.Copy(merged, options)
+	maps.Copy(merged, secrets)
+	if _, given := merged[config.AppID]; !given && l.settings != nil {
+		merged[config.AppID] = "" // it has no default to return to, so it counts as a bad value
+	}
+
+	if !maps.Equal(merged, l.merged) {
+		var settings *config.Settings
+		settings, l.resolved = config.Resolve(merged, previous)
+		l.merged = merged
+		if settings != nil && !settings.Equal(l.settings) {
+			l.settings = settings
+		}
+	}
+	if complete || l.settings != nil {
+		l.report(append(problems, l.resolved...))
+	}
+}
+
+// report logs each problem once, and not again at every refresh.
+func (l *layers) report(problems []config.Problem) {
+	for _, problem := range problems {
+		level, message := slog.LevelError, "option is invalid; using its last good value"
+		switch {
+		case slices.Contains(l.logged, problem):
+			continue
+		case problem.Warning:
+			level, message = slog.LevelWarn, "option is ignored"
+		case l.settings == nil:
+			message = noSettings
+		}
+		l.log.Log(context.Background(), level, message, "option", problem.Option, "error", problem.Message)
+	}
+	l.logged = problems
+}
+
+// readPackaged returns the options in the file beside the executable, if any.
+func readPackaged(log *slog.Logger) config.Values {
+	executable, err := os.Executable()
+	var values config.Values
+	if err == nil {
+		values, err = readFile(filepath.Join(filepath.Dir(executable), packagedFile))
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		log.Error("the packaged settings file is ignored", "error", err)
+	}
+	return values
+}
+
+func readFile(path string) (config.Values, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return decodeObject(data, errors.New(path+" is not a JSON object; write it with `make build SETTINGS=FILE`"))
+}

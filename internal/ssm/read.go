@@ -1,0 +1,137 @@
+package ssm
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/secretsmanager"
+	secrettypes "github.com/aws/aws-sdk-go-v2/service/secretsmanager/types"
+	awsssm "github.com/aws/aws-sdk-go-v2/service/ssm"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pxedge/pxedge/internal/config"
+)
+
+// maxPages leaves room for every option, at ten a page, and for many empty pages.
+const maxPages = 50
+
+// Errors of ReadSecret.
+var (
+	ErrNoSecret      = errors.New("the secret does not exist or has no value yet; store it with `pxedge secret set`")
+	ErrInvalidSecret = errors.New("the secret is not a JSON object; store it again with `pxedge secret set`")
+)
+
+// Load returns a stack's parameters and secret as its functions see them. A
+// secret that is not there yet adds nothing, and is no error.
+func Load(ctx context.Context, cfg aws.Config, stack string) (config.Values, error) {
+	var parameters, secrets config.Values
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		parameters, err = ReadParameters(ctx, awsssm.NewFromConfig(cfg), stack)
+		return err
+	})
+	group.Go(func() (err error) {
+		if secrets, err = ReadSecret(ctx, secretsmanager.NewFromConfig(cfg), stack); errors.Is(err, ErrNoSecret) {
+			return nil
+		}
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	values, _ := optionsOf(parameters, "SSM")
+	secrets, _ = secretsOf(secrets)
+	maps.Copy(values, secrets)
+	return values, nil
+}
+
+// ReadParameters returns all of a stack's parameters as they are stored, or
+// none of them.
+func ReadParameters(ctx context.Context, client *awsssm.Client, stack string) (config.Values, error) {
+	path := ParameterPath(stack)
+	input := &awsssm.GetParametersByPathInput{Path: &path, WithDecryption: aws.Bool(true)}
+	values := config.Values{}
+	for range maxPages {
+		page, err := client.GetParametersByPath(ctx, input)
+		if err != nil {
+			return nil, fmt.Errorf("read the parameters under %s: %w", path, err)
+		}
+		for _, parameter := range page.Parameters {
+			if name, ok := strings.CutPrefix(aws.ToString(parameter.Name), path); ok {
+				values[name] = aws.ToString(parameter.Value)
+			}
+		}
+		if aws.ToString(page.NextToken) == "" {
+			return values, nil
+		}
+		input.NextToken = page.NextToken
+	}
+	return nil, fmt.Errorf("read the parameters under %s: there are more than %d pages", path, maxPages)
+}
+
+// ReadSecret returns the fields of a stack's secret. A list stays JSON text.
+func ReadSecret(ctx context.Context, client *secretsmanager.Client, stack string) (config.Values, error) {
+	name := SecretName(stack)
+	answer, err := client.GetSecretValue(ctx, &secretsmanager.GetSecretValueInput{SecretId: &name})
+	if _, absent := errors.AsType[*secrettypes.ResourceNotFoundException](err); absent {
+		err = ErrNoSecret
+	}
+	var values config.Values
+	if err == nil {
+		values, err = decodeObject([]byte(aws.ToString(answer.SecretString)), ErrInvalidSecret)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read the secret %s: %w", name, err)
+	}
+	return values, nil
+}
+
+// decodeObject reads a JSON object's fields as text. It fails with invalid,
+// because the JSON package's own errors quote their input.
+func decodeObject(data []byte, invalid error) (config.Values, error) {
+	var fields map[string]json.RawMessage
+	if json.Unmarshal([]byte(config.DropTrailingCommas(strings.TrimPrefix(string(data), "\ufeff"))), &fields) != nil {
+		return nil, invalid
+	}
+	values := config.Values{}
+	for name, raw := range fields {
+		var text string
+		if json.Unmarshal(raw, &text) != nil {
+			text = string(raw)
+		}
+		if string(raw) != "null" {
+			values[name] = text
+		}
+	}
+	return values, nil
+}
+
+// optionsOf returns what a source that must hold no secrets may supply.
+func optionsOf(values config.Values, source string) (config.Values, []config.Problem) {
+	values, problems := values.Renamed()
+	options, secrets := values.Split()
+	for name := range secrets {
+		problems = append(problems, config.Problem{Option: name, Warning: true,
+			Message: "is ignored in " + source + ", which is no place for a secret; remove it there, and use `pxedge secret set`"})
+	}
+	return options, problems
+}
+
+// secretsOf returns what the secret may supply.
+func secretsOf(values config.Values) (config.Values, []config.Problem) {
+	values, problems := values.Renamed()
+	others, secrets := values.Split()
+	for name := range others {
+		// An unknown field's name stays out of the log: it could be a misplaced value.
+		if _, known := config.Lookup(name); known {
+			problems = append(problems, config.Problem{Option: name, Warning: true,
+				Message: "is ignored in the secret; set it with `pxedge config set`"})
+		}
+	}
+	return secrets, problems
+}
