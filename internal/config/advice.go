@@ -23,7 +23,7 @@ func (a *advice) when(condition bool, option, format string, args ...any) {
 // their author meant.
 func (s *Settings) Advice() []Problem {
 	var a advice
-	a.when(!s.Enabled, "px_module_enabled", "is false, so no request is checked; set it to true")
+	a.when(!s.Enabled, ModuleEnabled, "is false, so no request is checked; set it to true")
 	a.when(s.BlockingScore == 0, "px_blocking_score", "0 blocks every visitor; HUMAN's scores run from 0 (a person) to 100 (a bot)")
 	a.when(!slices.Contains(s.SensitiveHeaders, "cookie"), "px_sensitive_headers",
 		"replaces the default and lacks cookie, so visitors' cookies are sent to HUMAN; add cookie")
@@ -84,7 +84,7 @@ func (a *advice) onFirstParty(s *Settings) {
 
 func (a *advice) onLogin(login Login) {
 	const enabled = "px_login_credentials_extraction_enabled"
-	a.when(login.Enabled && len(login.Endpoints) == 0, enabled, "has no effect; list the login endpoints in %s", loginEndpoints)
+	a.when(login.Enabled && len(login.Endpoints) == 0, enabled, "has no effect; list the login endpoints in %s", LoginEndpoints)
 	a.when(!login.Enabled && len(login.Endpoints) > 0, enabled, "is false, so the login endpoints have no effect; set it to true")
 	if !login.Enabled {
 		return
@@ -93,14 +93,14 @@ func (a *advice) onLogin(login Login) {
 		"is meant to replace the automatic report; set px_additional_s2s_activity_enabled to false")
 	for i, endpoint := range login.Endpoints {
 		success, n := endpoint.Success, i+1
-		a.when(success.Method == "body", loginEndpoints,
+		a.when(success.Method == "body", LoginEndpoints,
 			"endpoint %d: the body method needs the enforcer at origin-request, since no response trigger sees a body; "+
 				"elsewhere login_successful is null, so use the status, header or custom method", n)
-		a.when(success.Method == "body" && success.BodyRegex == nil, loginEndpoints,
+		a.when(success.Method == "body" && success.BodyRegex == nil, LoginEndpoints,
 			"endpoint %d: the body method has no regex; set login_successful_body_regex", n)
-		a.when(success.Method == "header" && success.HeaderName == "", loginEndpoints,
+		a.when(success.Method == "header" && success.HeaderName == "", LoginEndpoints,
 			"endpoint %d: the header method has no header; set login_successful_header_name", n)
-		a.when(endpoint.SentThrough != "custom" && endpoint.Protocol == "v2" && (endpoint.UserField == "" || endpoint.PassField == ""), loginEndpoints,
+		a.when(endpoint.SentThrough != "custom" && endpoint.Protocol == "v2" && (endpoint.UserField == "" || endpoint.PassField == ""), LoginEndpoints,
 			"endpoint %d: v2 needs both user_field and pass_field; add the other, or use multistep_sso", n)
 	}
 }

@@ -14,15 +14,15 @@ func Demo(backendURL string) Values {
 		AppID:                 DemoAppID,
 		AuthToken:             DemoAuthToken,
 		CookieSecret:          DemoCookieSecret,
-		"px_module_enabled":   "true",
-		"px_module_mode":      "active_blocking",
+		ModuleEnabled:         "true",
+		ModuleMode:            "active_blocking",
 		"px_sensitive_routes": "/login",
 		enrichmentHeader:      "x-px-data-enrichment",
 
 		"px_login_credentials_extraction_enabled": "true",
 		"px_login_successful_status":              "200,302,303",
 
-		loginEndpoints: `[{"path":"/login","method":"POST","sent_through":"body","user_field":"username","pass_field":"password"}]`,
+		LoginEndpoints: `[{"path":"/login","method":"POST","sent_through":"body","user_field":"username","pass_field":"password"}]`,
 
 		"px_backend_url":           backendURL,
 		"px_backend_collector_url": backendURL,

@@ -156,7 +156,7 @@ func operationTypes() kind[[]string] {
 
 func operationNames() kind[[]string] {
 	return stringList("list", func(entry string) (string, error) {
-		if strings.ContainsAny(entry, `^*|\/`) {
+		if strings.ContainsAny(entry, `^*+?|\/[`) {
 			return "", fmt.Errorf("%s looks like a regex, but names match exactly; list each name", quote(entry))
 		}
 		return entry, nil

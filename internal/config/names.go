@@ -52,6 +52,8 @@ func Inapplicable(name string) string {
 		return "SSM takes the place of HUMAN's remote configuration; change options with `pxedge config set`"
 	case "px_snippet_injection_enabled", "px_create_custom_snippet":
 		return "no CloudFront trigger sees a response's body, so the sensor cannot be injected; add its snippet to your pages"
+	case "px_deferred_activities":
+		return "activities never make a visitor wait here; remove it"
 	case "px_proxy_url":
 		return "Lambda@Edge cannot join a VPC, and reaches HUMAN directly; remove it"
 	case "px_enrich_custom_parameters", "px_enrich_response_custom_parameters", "px_custom_is_sensitive_request",

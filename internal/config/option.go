@@ -15,6 +15,9 @@ const (
 	AuthToken       = "px_auth_token"
 	CookieSecret    = "px_cookie_secret"
 	LoggerAuthToken = "px_logger_auth_token"
+	ModuleEnabled   = "px_module_enabled"
+	ModuleMode      = "px_module_mode"
+	LoginEndpoints  = "px_login_credentials_extraction"
 )
 
 // Option describes one option.
@@ -126,7 +129,7 @@ func (o Option) Native(text string) (any, error) {
 }
 
 // Clean returns the one spelling that every way of typing a value shares. It
-// is never empty, since SSM refuses that.
+// is never empty and never holds "{{", both of which SSM refuses.
 func (o Option) Clean(text string) (string, error) {
 	value, err := o.Native(text)
 	if err != nil {
@@ -143,10 +146,11 @@ func (o Option) Clean(text string) (string, error) {
 		plain = strings.Trim(exact, "[]")
 	}
 	// The plain spelling is easier to read, but a comma or a quote in it can change its meaning.
-	if again, err := o.Native(plain); plain != "" && err == nil && toJSON(again) == exact {
+	if again, err := o.Native(plain); plain != "" && !strings.Contains(plain, "{{") && err == nil && toJSON(again) == exact {
 		return plain, nil
 	}
-	return exact, nil
+	// In JSON, two opening braces can only meet inside a string.
+	return strings.ReplaceAll(exact, "{{", `{\u007b`), nil
 }
 
 func toJSON(value any) string {

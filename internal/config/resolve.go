@@ -15,7 +15,6 @@ const (
 	maxIterations     = "px_risk_cookie_max_iterations"
 	compromisedHeader = "px_compromised_credentials_header"
 	enrichmentHeader  = "px_data_enrichment_header_name"
-	loginEndpoints    = "px_login_credentials_extraction"
 )
 
 // Problem is something wrong with one option. It never holds a secret.

@@ -30,9 +30,9 @@ func accountOptions() []Option {
 
 func enforcementOptions() []Option {
 	return group("Enforcement",
-		declare("px_module_enabled", boolean(), "false", func(d *draft) *bool { return &d.Enabled },
+		declare(ModuleEnabled, boolean(), "false", func(d *draft) *bool { return &d.Enabled },
 			"Whether requests are checked at all. A new stack sets it to `true`."),
-		declare("px_module_mode", choice("monitor", "active_blocking"), "monitor", func(d *draft) *string { return &d.mode },
+		declare(ModuleMode, choice("monitor", "active_blocking"), "monitor", func(d *draft) *string { return &d.mode },
 			"`monitor` reports what would be blocked; `active_blocking` blocks it."),
 		declare("px_blocking_score", number(0, 100), "100", func(d *draft) *int { return &d.BlockingScore },
 			"The lowest risk score that blocks."),
@@ -149,7 +149,7 @@ func loginOptions() []Option {
 	return group("Credential Intelligence",
 		declare("px_login_credentials_extraction_enabled", boolean(), "false", func(d *draft) *bool { return &d.Login.Enabled },
 			"Checks the credentials sent to the login endpoints against known breaches."),
-		declare(loginEndpoints, endpoints(), "", func(d *draft) *[]LoginEndpoint { return &d.Login.Endpoints },
+		declare(LoginEndpoints, endpoints(), "", func(d *draft) *[]LoginEndpoint { return &d.Login.Endpoints },
 			"The login endpoints. The first that matches a request is used."),
 		declare("px_credentials_intelligence_version", protocol(), "both", func(d *draft) *string { return &d.protocol },
 			"How credentials are hashed. `both` means `v2` when name and password arrive together. `multistep_sso` sends the name in clear."),

@@ -1,0 +1,145 @@
+package file
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pxedge/pxedge/internal/config"
+)
+
+// HumanFileName is what HUMAN's Lambda@Edge template calls its configuration.
+const HumanFileName = "config.json"
+
+// isHumans recognises HUMAN's JSON by its name, or by the secrets that it must
+// hold and that ours should not.
+func isHumans(path string, options map[string]any) bool {
+	for name := range options {
+		if strings.HasPrefix(name, "pxedge_") {
+			return false
+		}
+	}
+	return strings.EqualFold(filepath.Base(path), HumanFileName) ||
+		options[config.AuthToken] != nil && options[config.CookieSecret] != nil
+}
+
+// conversion rewrites HUMAN's options so that they mean here what they meant there.
+type conversion struct {
+	options map[string]any
+	notes   []config.Problem
+}
+
+func convertHuman(options map[string]any) []config.Problem {
+	c := &conversion{options: options}
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		if reason := config.Inapplicable(name); reason != "" {
+			c.note(name, "left out: %s", reason)
+			delete(options, name)
+		} else if wasMistyped(name, options[name]) {
+			c.note(name, "HUMAN's enforcer ignored this value because of its JSON type; here it takes effect")
+		}
+	}
+	c.keepDefault(config.ModuleEnabled, true)
+	c.keepDefault("px_s2s_timeout", json.Number("1000"))
+	c.keepDefault("px_graphql_enabled", true)
+	c.keepDefault(graphQLRoutes, []any{"/graphql"})
+	c.patterns()
+	c.operationNames()
+	c.loginPaths()
+
+	if options["px_graphql_enabled"] == false {
+		c.note("px_graphql_enabled", "HUMAN's enforcer read GraphQL even with this false; here it turns that off")
+	}
+	const header = "px_additional_s2s_activity_header_enabled"
+	if options[header] == true && options["px_additional_s2s_activity_enabled"] != false {
+		options[header] = false
+		c.note(header, "set to false, since it had no effect while the automatic report was on")
+	}
+	return c.notes
+}
+
+func (c *conversion) note(option, format string, args ...any) {
+	c.notes = append(c.notes, config.Problem{Option: option, Message: fmt.Sprintf(format, args...), Warning: true})
+}
+
+func (c *conversion) keepDefault(name string, value any) {
+	if c.options[name] == nil {
+		c.options[name] = value
+		c.note(name, "set to %s, the default of HUMAN's enforcer", textOf(value))
+	}
+}
+
+// wasMistyped reports whether a value has another JSON type than the option's default.
+func wasMistyped(name string, value any) bool {
+	option, known := config.Lookup(name)
+	if !known || option.Secret || value == nil {
+		return false
+	}
+	native, _ := option.Native(option.Default)
+	var ok bool
+	switch native.(type) {
+	case string:
+		_, ok = value.(string)
+	case bool:
+		_, ok = value.(bool)
+	case int:
+		_, ok = value.(json.Number)
+	default:
+		_, ok = value.([]any)
+	}
+	return !ok
+}
+
+// list returns an option's entries, if it is a JSON list.
+func (c *conversion) list(name string) ([]string, bool) {
+	elements, isList := c.options[name].([]any)
+	var entries []string
+	for _, element := range elements {
+		if element != nil && element != "" {
+			entries = append(entries, textOf(element))
+		}
+	}
+	return entries, isList
+}
+
+var plainNames = regexp.MustCompile(`^\^?(?:\((?:\?:)?([\w|]+)\)|([\w|]+))\$?$`)
+
+// operationNames turns regexes that only list names into those names. Any
+// other regex is left for validation to refuse.
+func (c *conversion) operationNames() {
+	const option = "px_sensitive_graphql_operation_names"
+	entries, _ := c.list(option)
+	if len(entries) == 0 {
+		return
+	}
+	var names []string
+	for _, entry := range entries {
+		source, isRegex := config.FromJavaScript(entry)
+		if !isRegex {
+			source = entry
+		}
+		if parts := plainNames.FindStringSubmatch(source); parts != nil {
+			names = append(names, strings.Split(parts[1]+parts[2], "|")...)
+		} else {
+			names = append(names, entry)
+		}
+	}
+	c.options[option] = names
+	c.note(option, "names now match exactly, where Login also matched LoginWithCode; add any such longer names")
+}
+
+func (c *conversion) loginPaths() {
+	endpoints, _ := c.options[config.LoginEndpoints].([]any)
+	for i, element := range endpoints {
+		endpoint, _ := element.(map[string]any)
+		path, _ := endpoint["path"].(string)
+		if source, ok := routeRegex(path); ok && endpoint["path_type"] == "regex" {
+			endpoint["path"] = source
+			c.note(config.LoginEndpoints, "endpoint %d: the path %s became the regex %s", i+1, path, source)
+		}
+	}
+}
