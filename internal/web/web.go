@@ -43,3 +43,12 @@ type Response struct {
 	// Body is nil at the response triggers, which never see one.
 	Body []byte
 }
+
+// Uncacheable returns a response that no cache may keep.
+func Uncacheable(status int, contentType, body string) *Response {
+	return &Response{
+		Status:  status,
+		Headers: Headers{{"Content-Type", contentType}, {"Cache-Control", "no-store"}},
+		Body:    []byte(body),
+	}
+}
