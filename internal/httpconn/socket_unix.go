@@ -1,0 +1,29 @@
+//go:build unix
+
+package httpconn
+
+import (
+	"io"
+	"os"
+	"syscall"
+)
+
+// readNow goes to the kernel itself: with a deadline in the past, net would not even try.
+func (s *socket) readNow(p []byte) (n int, err error) {
+	raw, err := s.SyscallConn()
+	if err != nil {
+		return 0, err
+	}
+	if closed := raw.Control(func(fd uintptr) { n, err = syscall.Read(int(fd), p) }); closed != nil {
+		return 0, closed
+	}
+	switch {
+	case err == syscall.EAGAIN || err == syscall.EINTR:
+		return 0, os.ErrDeadlineExceeded
+	case err != nil:
+		return 0, os.NewSyscallError("read", err)
+	case n == 0:
+		return 0, io.EOF
+	}
+	return n, nil
+}

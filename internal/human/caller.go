@@ -1,0 +1,102 @@
+package human
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/pxedge/pxedge/internal/httpconn"
+)
+
+// minSilence is how long a kept connection may say nothing before we doubt it.
+const minSilence = 500 * time.Millisecond
+
+// caller makes requests over kept connections, any of which may have died
+// while the process was frozen.
+type caller struct {
+	idle httpconn.Pool
+	// lastWait is how long the last answer took, so that a slow API is not taken for a dead connection.
+	lastWait atomic.Int64
+}
+
+// call returns the answer by ctx's deadline, which it must have.
+func (c *caller) call(ctx context.Context, server httpconn.Server, request []byte) (httpconn.Answer, error) {
+	conn := c.idle.Take(server)
+	if conn == nil {
+		return c.callAnew(ctx, server, request)
+	}
+	deadline, _ := ctx.Deadline()
+	started := time.Now()
+	patience := min(max(minSilence, 3*time.Duration(c.lastWait.Load())), deadline.Sub(started)/2)
+
+	err := conn.Send(request, deadline)
+	if err == nil {
+		err = conn.Await(started.Add(patience))
+	}
+	switch {
+	case err == nil:
+		return c.receive(ctx, server, conn, started)
+	case httpconn.IsTimeout(err):
+		return c.race(ctx, server, request, conn, started)
+	default:
+		conn.Close()
+		return c.callAnew(ctx, server, request)
+	}
+}
+
+// race goes on waiting for a silent connection while it tries a new one.
+func (c *caller) race(
+	ctx context.Context, server httpconn.Server, request []byte, silent *httpconn.Conn, started time.Time,
+) (httpconn.Answer, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	type outcome struct {
+		answer httpconn.Answer
+		err    error
+	}
+	outcomes := make(chan outcome, 2)
+	report := func(answer httpconn.Answer, err error) { outcomes <- outcome{answer, err} }
+	go func() { report(c.receive(ctx, server, silent, started)) }()
+	go func() { report(c.callAnew(ctx, server, request)) }()
+
+	first := <-outcomes
+	if first.err != nil {
+		first = <-outcomes
+	}
+	return first.answer, first.err
+}
+
+func (c *caller) callAnew(ctx context.Context, server httpconn.Server, request []byte) (httpconn.Answer, error) {
+	conn, err := httpconn.Dial(ctx, server)
+	if err != nil {
+		return httpconn.Answer{}, err
+	}
+	deadline, _ := ctx.Deadline()
+	started := time.Now()
+	if err := conn.Send(request, deadline); err != nil {
+		conn.Close()
+		return httpconn.Answer{}, err
+	}
+	return c.receive(ctx, server, conn, started)
+}
+
+func (c *caller) receive(
+	ctx context.Context, server httpconn.Server, conn *httpconn.Conn, started time.Time,
+) (httpconn.Answer, error) {
+	deadline, _ := ctx.Deadline()
+	stop := context.AfterFunc(ctx, conn.Close)
+	answer, err := conn.Receive(maxAnswerBytes, deadline)
+	isOpen := stop()
+	if err != nil {
+		conn.Close()
+		if !isOpen {
+			err = ctx.Err()
+		}
+		return answer, err
+	}
+	c.lastWait.Store(int64(time.Since(started)))
+	if isOpen {
+		c.idle.Put(server, conn)
+	}
+	return answer, nil
+}
