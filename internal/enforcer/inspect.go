@@ -1,0 +1,143 @@
+package enforcer
+
+import (
+	"context"
+	"encoding/json"
+	"strconv"
+
+	"github.com/pxedge/pxedge/internal/fault"
+	"github.com/pxedge/pxedge/internal/graphql"
+	"github.com/pxedge/pxedge/internal/hook"
+	"github.com/pxedge/pxedge/internal/human"
+	"github.com/pxedge/pxedge/internal/jwt"
+	"github.com/pxedge/pxedge/internal/mcp"
+)
+
+// inspect gathers what each product reads from the request, and settles
+// whether a good token is enough.
+func (v *visit) inspect(ctx context.Context) {
+	if v.path.MayMatch(v.settings.Routes.Sensitive) {
+		v.markSensitive("it matches px_sensitive_routes")
+	} else if v.hookSays(ctx, "IsSensitive", v.Hooks.IsSensitive) {
+		v.markSensitive("the IsSensitive hook says so")
+	}
+	if v.cookies.Overflowed() {
+		v.markSensitive("it has more cookies than we read")
+	}
+	// These parse what a visitor wrote, so even a panic must lead to the Risk API and not around it.
+	err := fault.Catch(func() {
+		v.readLogin(ctx)
+		v.readGraphQL(ctx)
+		v.readJWT()
+		v.readMCP()
+	})
+	if err != nil {
+		v.complain("cannot inspect a request", err.Error())
+		v.markSensitive("it could not be inspected")
+	}
+	v.readCustomParameters(ctx)
+	v.describeRequest()
+}
+
+func (v *visit) markSensitive(why string) {
+	v.sensitive = true
+	v.note("It is sensitive, since %s.", why)
+}
+
+func (v *visit) readGraphQL(ctx context.Context) {
+	settings := &v.settings.GraphQL
+	if !settings.Enabled || !v.path.MayMatchRegex(settings.Routes...) {
+		return
+	}
+	result := graphql.Inspect(settings, v.req, v.keywordsHook(ctx))
+	if len(result.Operations) > 0 {
+		v.fields["graphql_operations"] = result.Operations
+		v.note("It holds %d GraphQL operation(s).", len(result.Operations))
+	}
+	switch {
+	case result.Sensitive && result.Err != nil:
+		v.markSensitive("its GraphQL cannot be read with certainty: " + result.Err.Error())
+	case result.Sensitive:
+		v.markSensitive("it holds a sensitive GraphQL operation")
+	}
+}
+
+func (v *visit) keywordsHook(ctx context.Context) func(query string) ([]string, bool) {
+	if v.Hooks.GraphQLKeywords == nil {
+		return nil
+	}
+	failed := false // a batch must not wait for a stalled hook once for each operation
+	return func(query string) ([]string, bool) {
+		if failed {
+			return nil, false
+		}
+		keywords, err := hook.Call(ctx, func(ctx context.Context) []string { return v.Hooks.GraphQLKeywords(ctx, query) })
+		if failed = err != nil; failed {
+			v.complain(hookFailure("GraphQLKeywords"), err.Error())
+		}
+		return keywords, !failed
+	}
+}
+
+func (v *visit) readJWT() {
+	source := v.settings.JWTCookie
+	encoded := v.cookies.Get(source.Name)
+	if encoded == "" {
+		source = v.settings.JWTHeader
+		encoded = v.req.Headers.Get(source.Name)
+	}
+	if encoded == "" {
+		return
+	}
+	if identity, ok := jwt.Identify(encoded, source); ok {
+		if len(identity.UserID) > 0 {
+			v.fields["app_user_id"] = identity.UserID
+		}
+		v.fields["jwt_additional_fields"] = identity.Fields
+	}
+}
+
+func (v *visit) readMCP() {
+	if !v.settings.MCP.Enabled || !v.path.MayBe(v.settings.MCP.Path) {
+		return
+	}
+	call := mcp.Inspect(v.req)
+	v.fields.SetText("mcp_http_method", call.HTTPMethod)
+	v.fields.SetText("mcp_session_id", call.SessionID)
+	v.fields.SetText("mcp_method", call.Method)
+	v.fields.SetText("mcp_tool_name", call.ToolName)
+	v.fields.SetText("mcp_tool_argument_keys", call.ArgumentKeys)
+}
+
+func (v *visit) readCustomParameters(ctx context.Context) {
+	p, ok := callHook(ctx, v, "CustomParameters", v.Hooks.CustomParameters)
+	if !ok {
+		return
+	}
+	setParameters(v.fields, 1, v.complain,
+		p.Param1, p.Param2, p.Param3, p.Param4, p.Param5, p.Param6, p.Param7, p.Param8, p.Param9, p.Param10)
+	if p.HypeSale != nil {
+		v.hypeSale = *p.HypeSale
+		v.fields["is_hype_sale"] = v.hypeSale
+	}
+	if v.hypeSale {
+		v.fields["cpa"] = v.token.CPA
+	}
+}
+
+// setParameters encodes each value now, so that a bad one costs only itself.
+func setParameters(fields human.Fields, first int, complain func(what, cause string), values ...any) {
+	for i, value := range values {
+		if value == nil {
+			continue
+		}
+		name := "custom_param" + strconv.Itoa(first+i)
+		var encoded json.RawMessage
+		_ = fault.Catch(func() { encoded = human.Marshal(value) }) // a panic leaves it nil
+		if encoded == nil {
+			complain(name+" is left out", "its value cannot be encoded as JSON")
+		} else if string(encoded) != `""` {
+			fields[name] = encoded
+		}
+	}
+}

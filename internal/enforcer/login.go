@@ -1,0 +1,173 @@
+package enforcer
+
+import (
+	"context"
+	"maps"
+	"time"
+
+	"github.com/pxedge/pxedge/internal/config"
+	"github.com/pxedge/pxedge/internal/credentials"
+	"github.com/pxedge/pxedge/internal/hook"
+	"github.com/pxedge/pxedge/internal/human"
+	"github.com/pxedge/pxedge/internal/web"
+)
+
+// login is an attempt whose credentials were read.
+type login struct {
+	endpoint int
+	username string
+}
+
+// PendingLogin is an additional_s2s activity that awaits the origin's response.
+type PendingLogin struct {
+	Activity human.Activity
+	Endpoint int
+	Success  config.LoginSuccess
+	// RawUsername is reported if the login succeeds; it is "" unless the
+	// settings allow that and the credentials are compromised.
+	RawUsername string
+}
+
+func (v *visit) readLogin(ctx context.Context) {
+	if !v.settings.Login.Enabled {
+		return
+	}
+	for i := range v.settings.Login.Endpoints {
+		if endpoint := &v.settings.Login.Endpoints[i]; v.isAt(endpoint) {
+			v.readCredentials(ctx, i, endpoint)
+			return
+		}
+	}
+}
+
+func (v *visit) isAt(endpoint *config.LoginEndpoint) bool {
+	if endpoint.Method != v.req.Method {
+		return false
+	}
+	if endpoint.PathRegex != nil {
+		return v.path.MayMatchRegex(endpoint.PathRegex)
+	}
+	return v.path.MayBe(endpoint.Path)
+}
+
+func (v *visit) readCredentials(ctx context.Context, index int, endpoint *config.LoginEndpoint) {
+	var given credentials.Credentials
+	var err error
+	if endpoint.SentThrough == "custom" {
+		given = v.credentialsFromHook(ctx, index)
+	} else if given, err = credentials.Extract(endpoint, v.req); err != nil {
+		v.markSensitive("its login cannot be read with certainty: " + err.Error())
+	}
+	hashed, ok := credentials.Hash(given, endpoint.Protocol)
+	if !ok {
+		v.note("It is at login endpoint %d, but holds no credentials.", index)
+		if v.path.Ambiguous {
+			v.markSensitive("another reading of its path may be another login endpoint")
+		}
+		return
+	}
+	v.login = &login{index, given.User}
+	v.fields.SetText("user", hashed.User)
+	v.fields.SetText("pass", hashed.Pass)
+	v.fields.SetText("ci_version", hashed.Version)
+	v.fields.SetText("sso_step", hashed.SSOStep)
+	v.note("It holds credentials for login endpoint %d, so a good token is not enough.", index)
+}
+
+func (v *visit) credentialsFromHook(ctx context.Context, endpoint int) credentials.Credentials {
+	if v.Hooks.Credentials == nil {
+		v.complain("cannot read a login", "its sent_through is custom, but functions/hooks has no Credentials hook")
+		return credentials.Credentials{}
+	}
+	given, ok := callHook(ctx, v, "Credentials", func(ctx context.Context, req *hook.Request) (c credentials.Credentials) {
+		c.User, c.Pass = v.Hooks.Credentials(ctx, req, endpoint)
+		return c
+	})
+	if !ok || v.req.BodyTruncated {
+		v.markSensitive("the Credentials hook could not read all of it")
+	}
+	return given
+}
+
+// compromised counts only the Risk API's word: a _pxde cookie could be an old one.
+func (v *visit) compromised() bool {
+	if v.login == nil {
+		return false
+	}
+	data := hook.ParseEnrichment(v.latest().Enrichment)
+	return data != nil && data.BreachedAccount
+}
+
+// followLogin arranges the additional_s2s of a login that passed.
+func (v *visit) followLogin(d *Decision) {
+	if v.login == nil {
+		return
+	}
+	settings := &v.settings.Login
+	activity := v.activity(human.AdditionalS2S)
+	if settings.ActivityHeader {
+		d.ForOrigin.Activity = &activity
+	}
+	if !settings.AutoActivity {
+		return
+	}
+	d.Login = &PendingLogin{Activity: activity, Endpoint: v.login.endpoint, Success: settings.Endpoints[v.login.endpoint].Success}
+	if settings.SendRawUsername && v.compromised() {
+		d.Login.RawUsername = v.login.username
+	}
+}
+
+// ConcludeLogin completes the activity with the origin's response. Without
+// one, or where the response cannot tell, login_successful is null.
+func (e *Enforcer) ConcludeLogin(ctx context.Context, pending *PendingLogin, res *web.Response) human.Activity {
+	activity := pending.Activity
+	activity.Timestamp = time.Now().UnixMilli()
+	activity.Details = maps.Clone(activity.Details)
+	details := activity.Details
+	details["login_successful"] = nil
+	if res == nil {
+		return activity
+	}
+	details["http_status_code"] = res.Status
+	if succeeded := e.loginSucceeded(ctx, pending, res); succeeded != nil {
+		details["login_successful"] = *succeeded
+		if *succeeded {
+			details.SetText("raw_username", pending.RawUsername)
+		}
+	}
+	if details["mcp_http_method"] != nil && details["mcp_session_id"] == nil {
+		details.SetText("mcp_session_id", res.Headers.Get("mcp-session-id"))
+	}
+	e.addResponseParameters(ctx, details, res)
+	return activity
+}
+
+func (e *Enforcer) loginSucceeded(ctx context.Context, pending *PendingLogin, res *web.Response) *bool {
+	if pending.Success.Method != "custom" {
+		return credentials.Succeeded(pending.Success, res)
+	}
+	if e.Hooks.LoginSuccessful == nil {
+		e.logError("cannot judge a login", "its reporting method is custom, but functions/hooks has no LoginSuccessful hook")
+		return nil
+	}
+	succeeded, err := hook.Call(ctx, func(ctx context.Context) bool { return e.Hooks.LoginSuccessful(ctx, res, pending.Endpoint) })
+	if err != nil {
+		e.logError(hookFailure("LoginSuccessful"), err.Error())
+		return nil
+	}
+	return &succeeded
+}
+
+func (e *Enforcer) addResponseParameters(ctx context.Context, details human.Fields, res *web.Response) {
+	if e.Hooks.ResponseParameters == nil {
+		return
+	}
+	p, err := hook.Call(ctx, func(ctx context.Context) hook.ResponseParameters { return e.Hooks.ResponseParameters(ctx, res) })
+	if err != nil {
+		e.logError(hookFailure("ResponseParameters"), err.Error())
+	}
+	setParameters(details, 11, e.logError,
+		p.Param11, p.Param12, p.Param13, p.Param14, p.Param15, p.Param16, p.Param17, p.Param18, p.Param19, p.Param20)
+}
+
+func (e *Enforcer) logError(what, cause string) { e.Log.Error(what, "cause", cause) }

@@ -1,0 +1,59 @@
+package enforcer
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+
+	"github.com/pxedge/pxedge/internal/route"
+)
+
+// matchingFilter names the first filter that exempts the request, or returns "".
+func (v *visit) matchingFilter(ctx context.Context) string {
+	filters, method := &v.settings.Filters, v.req.Method
+	switch {
+	case (method == "GET" || method == "HEAD") && slices.Contains(filters.Extensions, v.path.Extension()):
+		return "px_filter_by_extension"
+	case v.path.SurelyMatches(filters.Routes):
+		return "px_filter_by_route"
+	case slices.Contains(filters.Methods, method):
+		return "px_filter_by_http_method"
+	case route.Matches(filters.UserAgents, v.agent):
+		return "px_filter_by_user_agent"
+	case isWithin(filters.IPs, v.ip):
+		return "px_filter_by_ip"
+	case v.hookSays(ctx, "IsFiltered", v.Hooks.IsFiltered):
+		return "the IsFiltered hook"
+	}
+	return ""
+}
+
+func isWithin(ranges []netip.Prefix, ip string) bool {
+	address, err := netip.ParseAddr(ip)
+	return err == nil && slices.ContainsFunc(ranges, func(r netip.Prefix) bool { return r.Contains(address.Unmap()) })
+}
+
+// readMode settles whether a bot is blocked or only reported.
+func (v *visit) readMode(ctx context.Context) {
+	s := v.settings
+	var by string
+	switch {
+	case s.BypassHeader != "" && v.req.Headers.Get(s.BypassHeader) == "1":
+		by = "px_bypass_monitor_header"
+	case v.path.MayMatch(s.Routes.Enforced):
+		by = "px_enforced_routes"
+	case v.hookSays(ctx, "IsEnforced", v.Hooks.IsEnforced):
+		by = "the IsEnforced hook"
+	case v.path.SurelyMatches(s.Routes.Monitored):
+		v.monitored, by = true, "px_monitored_routes"
+	case v.hookSays(ctx, "IsMonitored", v.Hooks.IsMonitored):
+		v.monitored, by = true, "the IsMonitored hook"
+	default:
+		v.monitored, by = !s.Blocking, "px_module_mode"
+	}
+	if v.monitored {
+		v.note("By %s, a bot would only be reported.", by)
+	} else {
+		v.note("By %s, a bot would be blocked.", by)
+	}
+}
