@@ -7,6 +7,7 @@ package enforcer
 import (
 	"context"
 	"log/slog"
+	"time"
 
 	"github.com/pxedge/pxedge/internal/config"
 	"github.com/pxedge/pxedge/internal/firstparty"
@@ -29,6 +30,8 @@ type Options struct {
 	Region string
 	// Explain fills every Decision's Steps.
 	Explain bool
+	// Now gives a request's time, against which its token expires. Nil means the real clock.
+	Now func() time.Time
 }
 
 // Enforcer applies one set of settings. It is safe for concurrent use.
@@ -41,6 +44,9 @@ type Enforcer struct {
 
 // New prepares an enforcer. Make a new one when the settings change.
 func New(s *config.Settings, options Options) *Enforcer {
+	if options.Now == nil {
+		options.Now = time.Now
+	}
 	versions := []int{s.Token.Version}
 	if s.Token.Version == 1 {
 		versions = []int{3, 1} // where the legacy _px is read, _px3 takes precedence

@@ -59,7 +59,7 @@ func (e *Enforcer) newVisit(req *web.Request) *visit {
 		req:      req,
 		shown:    credentials.Redact(s.Login.Endpoints, req),
 		id:       uuid.NewString(),
-		started:  time.Now(),
+		started:  e.Now(),
 		path:     route.Read(req.Path, s.DecodeReserved),
 		ip:       visitorIP(req, s.IPHeaders),
 		agent:    firstCharacters(req.Headers.Get("user-agent"), s.UserAgentMaxLength),
