@@ -96,13 +96,12 @@ func closest(name string, candidates []string) (string, bool) {
 		return strings.ReplaceAll(strings.ReplaceAll(name, "_", ""), "-", "")
 	}
 	name = bare(name)
-	best, bestDistance := "", len(name)/3+1
+	best, bestDistance := "", longestName
 	for _, candidate := range candidates {
-		distance := levenshtein.ComputeDistance(name, bare(candidate))
-		if len(name) >= 4 && strings.Contains(bare(candidate), name) {
-			distance = min(distance, len(name)/3)
-		}
-		if distance < bestDistance {
+		meant := bare(candidate)
+		distance := levenshtein.ComputeDistance(name, meant)
+		isNear := distance <= len(meant)/3 || len(name) >= 4 && strings.Contains(meant, name)
+		if isNear && distance < bestDistance {
 			best, bestDistance = candidate, distance
 		}
 	}

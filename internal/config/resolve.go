@@ -244,5 +244,5 @@ func (s *Settings) values() Values {
 	return values
 }
 
-// Equal reports whether both were resolved from the same good values.
-func (s *Settings) Equal(other *Settings) bool { return maps.Equal(s.values(), other.values()) }
+// SameValues reports whether both were resolved from the same good values.
+func (s *Settings) SameValues(other *Settings) bool { return maps.Equal(s.values(), other.values()) }

@@ -51,7 +51,7 @@ func (l *layers) resolve(parameters, secret config.Values, complete bool) {
 		var settings *config.Settings
 		settings, l.resolved = config.Resolve(merged, previous)
 		l.merged = merged
-		if settings != nil && !settings.Equal(l.settings) {
+		if settings != nil && !settings.SameValues(l.settings) {
 			l.settings = settings
 		}
 	}
