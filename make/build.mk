@@ -1,4 +1,7 @@
 .PHONY: build
 
-build: ## Build the three function packages into build/
+build: ## Build the three function packages into build/ (SETTINGS=FILE packages options with them)
 	for package in $(PACKAGES); do scripts/build-package $$package build/$$package || exit; done
+
+# The tests must not depend on a developer's own settings.yaml.
+test: export SETTINGS =
