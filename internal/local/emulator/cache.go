@@ -42,22 +42,28 @@ func (x *exchange) throughCache(b *Behavior, request message) answer {
 		return x.fromOrigins(b, request)
 	}
 	key := x.cacheKey(b, request)
-	if cached, ok := x.cache.entries.Get(key); ok && x.cache.now().Before(cached.expires) {
-		x.trace.Cache = Hit
-		cached.Headers = with(cached.Headers, "Age", strconv.Itoa(int(x.cache.now().Sub(cached.stored).Seconds())))
-		return cached.answer
-	}
 	if b.forwardsCookies() {
-		return x.fill(b, request, key)
+		return x.lookUp(b, request, key)
 	}
 
-	x.trace.Cache = Collapsed // until fill says otherwise
-	first, _, _ := x.cache.flights.Do(key, func() (any, error) { return x.fill(b, request, key), nil })
+	x.trace.Cache = Collapsed // unless this request is the one that looks
+	first, _, _ := x.cache.flights.Do(key, func() (any, error) { return x.lookUp(b, request, key), nil })
 	result := first.(answer)
 	if x.trace.Cache == Collapsed && b.Cache.MinTTL == 0 && cacheControlOf(result.Headers).forbidsSharing() {
 		return x.fill(b, request, key)
 	}
 	return result
+}
+
+func (x *exchange) lookUp(b *Behavior, request message, key string) answer {
+	now := x.cache.now()
+	cached, ok := x.cache.entries.Get(key)
+	if !ok || !now.Before(cached.expires) {
+		return x.fill(b, request, key)
+	}
+	x.trace.Cache = Hit
+	cached.Headers = with(cached.Headers, "Age", strconv.Itoa(int(now.Sub(cached.stored).Seconds())))
+	return cached.answer
 }
 
 // fill fetches the object, and stores it if it may.

@@ -18,6 +18,9 @@ func Status(status int, body string) Wrapper {
 	}
 }
 
+// HangUp is a Wrapper that closes the connection with no answer.
+func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
+
 // Injector holds the faults of each endpoint. Its zero value has none, and it
 // is safe for concurrent use.
 type Injector[Endpoint comparable] struct {

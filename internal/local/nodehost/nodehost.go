@@ -36,7 +36,7 @@ type Options struct {
 	Name string
 	// Region is where the replica runs; eu-west-1 if empty.
 	Region string
-	// Endpoint is AWS_ENDPOINT_URL. If empty it is a closed loopback port, so AWS is never called.
+	// Endpoint is AWS_ENDPOINT_URL. If empty it is loopback port 0, where nothing can listen.
 	Endpoint string
 	// Env adds or replaces variables, each as NAME=value.
 	Env []string
@@ -90,16 +90,14 @@ func (h *Host) Invoke(ctx context.Context, event []byte) (result []byte, err err
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 
-	line := fmt.Appendf(nil, "%d %s %s\n", deadline.UnixMilli(), uuid.NewString(), oneLine(event))
+	// To JSON a tab is what a newline is: white space between tokens, and an error in a string.
+	event = bytes.ReplaceAll(event, []byte("\n"), []byte("\t"))
+	line := fmt.Appendf(nil, "%d %s %s\n", deadline.UnixMilli(), uuid.NewString(), event)
 	err = h.inTurn(ctx, func(p *process) error {
 		result, err = p.exchange(ctx, line)
 		return err
 	})
 	return result, err
-}
-
-func oneLine(event []byte) []byte {
-	return bytes.ReplaceAll(bytes.ReplaceAll(event, []byte("\n"), []byte("\t")), []byte("\r"), []byte("\t"))
 }
 
 // inTurn runs work alone, on a process that is ready for it.

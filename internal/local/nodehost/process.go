@@ -70,7 +70,7 @@ func environment(options Options) []string {
 		"AWS_SECRET_ACCESS_KEY=local-secret-key",
 		"AWS_SESSION_TOKEN=local-session-token",
 		"AWS_EC2_METADATA_DISABLED=true",
-		"AWS_ENDPOINT_URL=" + cmp.Or(options.Endpoint, "http://127.0.0.1:1"),
+		"AWS_ENDPOINT_URL=" + cmp.Or(options.Endpoint, "http://127.0.0.1:0"),
 		"AWS_REGION=" + region,
 		"AWS_DEFAULT_REGION=" + region,
 		"AWS_EXECUTION_ENV=AWS_Lambda_nodejs24.x",

@@ -2,7 +2,6 @@
 // descriptor 3, "<deadline> <request id> <event>", and answers on descriptor 4 with
 // "ok <result>" or "error <message>". The first answer is that of the init phase.
 import { Socket } from 'node:net';
-import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 
 const invocations = new Socket({ fd: 3, readable: true, writable: false });
@@ -34,8 +33,17 @@ function invoke(line) {
   });
 }
 
-createInterface({ input: invocations })
-  .on('line', (line) => answer(() => invoke(line)))
+// node:readline would also end a line at U+2028, which JSON allows in a string.
+let received = '';
+invocations
+  .setEncoding('utf8')
+  .on('data', (/** @type {string} */ chunk) => {
+    received += chunk;
+    if (!chunk.endsWith('\n')) return;
+    const line = received;
+    received = '';
+    answer(() => invoke(line));
+  })
   // The host is gone, so end this process group: nothing else will.
   .on('close', () => process.kill(-process.pid, 'SIGKILL'));
 

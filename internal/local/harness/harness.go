@@ -1,0 +1,243 @@
+// Package harness joins the CloudFront emulator, the three functions, the
+// HUMAN stand-in, the fake AWS and the demo shop, as template.yaml deploys
+// them. Everything listens on 127.0.0.1.
+//
+// Tests start one with harnesstest.Start or harnesstest.StartBuilt, then:
+//
+//	res := h.Do(emulator.Request{Target: "/", Headers: h.Person().Headers()})
+//	res.Status; res.Trace.Fetches[0].Headers // what the viewer and the origin got
+//	h.Human.Calls(standin.Risk)              // what HUMAN got
+package harness
+
+import (
+	"cmp"
+	"context"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pxedge/pxedge/internal/cloudfront"
+	"github.com/pxedge/pxedge/internal/config"
+	"github.com/pxedge/pxedge/internal/hook"
+	"github.com/pxedge/pxedge/internal/local/emulator"
+	"github.com/pxedge/pxedge/internal/local/fakeaws"
+	"github.com/pxedge/pxedge/internal/local/logtail"
+	"github.com/pxedge/pxedge/internal/local/loopback"
+	"github.com/pxedge/pxedge/internal/local/shop"
+	"github.com/pxedge/pxedge/internal/local/standin"
+)
+
+// Stack is the name of the local stack.
+const Stack = "local"
+
+// Options say how a harness differs from the default: the demo settings and
+// shop, handlers in process, the enforcer at viewer-request, and no caching.
+type Options struct {
+	// Settings are laid over the demo settings. An empty value restores the option's default.
+	Settings config.Values
+	// Hooks are for handlers in process; a built package has its own.
+	Hooks hook.Set
+
+	// Packages is the directory that `make build` wrote. Setting it runs those
+	// packages under Node.js, with their settings in the fake AWS.
+	Packages string
+	// Modules names another module to run for a package.
+	Modules map[Package]string
+	// Node, Env and FreezeIdle are as in nodehost.Options.
+	Node       string
+	Env        []string
+	FreezeIdle bool
+	// Environments is how many copies of each function take turns; 1 if zero.
+	Environments int
+
+	// Placement is the enforcer's trigger: viewer-request or origin-request.
+	Placement cloudfront.Trigger
+	// Cache and Forward are the site's policies: CachingDisabled and AllViewer by default.
+	Cache   emulator.CachePolicy
+	Forward *emulator.ForwardPolicy
+	// Origin, or else OriginURL, takes the shop's place.
+	Origin    http.Handler
+	OriginURL *url.URL
+
+	// Port is the emulator's; a free one if zero.
+	Port int
+	// Timeout, TriggerOnOriginFailure and OnTrace are as in emulator.Config.
+	Timeout                time.Duration
+	TriggerOnOriginFailure bool
+	OnTrace                func(*emulator.Trace)
+
+	// TLS puts the stand-in behind TLS. Only functions under Node.js are made to trust it.
+	TLS bool
+	// Keep and OnCall are as in standin.Config.
+	Keep   int
+	OnCall func(standin.Call)
+
+	// Log also gets the functions' log lines.
+	Log io.Writer
+	// Prepare runs before the functions start, so that a test can break a cold start.
+	Prepare func(*Harness)
+}
+
+// Harness is the running whole. It is safe for concurrent use.
+type Harness struct {
+	// URL is where the emulator listens.
+	URL        string
+	CloudFront *emulator.Distribution
+
+	Human       *standin.Backend
+	HumanServer *loopback.Server
+	// CertFile holds the stand-in's certificate, if Options.TLS is set.
+	CertFile string
+
+	// AWS serves the settings to functions under Node.js.
+	AWS       *fakeaws.Service
+	AWSServer *loopback.Server
+
+	options   Options
+	shop      *shop.Shop
+	siteURL   *url.URL
+	humanURL  *url.URL
+	functions map[Package]*pool
+	source    source
+	logs      logtail.Buffer
+	cleanups  []func()
+
+	mu     sync.Mutex // orders changes of settings
+	values config.Values
+}
+
+// Start starts everything, and returns once the functions have loaded.
+func Start(ctx context.Context, options Options) (*Harness, error) {
+	options.Placement = cmp.Or(options.Placement, cloudfront.ViewerRequest)
+	if options.Placement != cloudfront.ViewerRequest && options.Placement != cloudfront.OriginRequest {
+		return nil, fmt.Errorf("the enforcer cannot run at %q; use viewer-request or origin-request", options.Placement)
+	}
+	if options.Placement == cloudfront.OriginRequest && options.Cache.Caches() {
+		return nil, errors.New("a cache hit skips origin-request; turn caching off, or use viewer-request")
+	}
+	h := &Harness{
+		Human:     standin.New(standin.Config{Keep: options.Keep, OnCall: options.OnCall}),
+		AWS:       fakeaws.New(),
+		options:   options,
+		shop:      shop.New(shop.Config{}),
+		functions: map[Package]*pool{ViewerRequest: {}, OriginResponse: {}, FirstParty: {}},
+		logs:      logtail.Buffer{Copy: options.Log},
+	}
+	if err := h.start(ctx); err != nil {
+		h.Close()
+		return nil, err
+	}
+	return h, nil
+}
+
+func (h *Harness) start(ctx context.Context) error {
+	roots, err := h.startBackends()
+	if err != nil {
+		return err
+	}
+	h.CloudFront = emulator.New(emulator.Config{
+		Timeout:                h.options.Timeout,
+		TriggerOnOriginFailure: h.options.TriggerOnOriginFailure,
+		OnTrace:                h.options.OnTrace,
+		Roots:                  roots,
+	})
+	h.cleanups = append(h.cleanups, h.CloudFront.Close)
+	if err := h.Replace(h.options.Settings); err != nil {
+		return err
+	}
+	if h.options.Prepare != nil {
+		h.options.Prepare(h)
+	}
+	if err := h.startFunctions(ctx); err != nil {
+		return err
+	}
+	front, err := h.serve(h.CloudFront, h.options.Port, nil)
+	if err == nil {
+		h.URL = front.URL
+	}
+	return err
+}
+
+// startBackends returns the roots that the emulator needs to reach the stand-in.
+func (h *Harness) startBackends() (roots *x509.CertPool, err error) {
+	var certificate *loopback.Certificate
+	if h.options.TLS {
+		if certificate, err = h.writeCertificate(); err != nil {
+			return nil, err
+		}
+		roots = certificate.Pool()
+	}
+	if h.HumanServer, err = h.serve(h.Human, 0, certificate); err != nil {
+		return nil, err
+	}
+	if h.humanURL, err = url.Parse(h.HumanServer.URL); err != nil {
+		return nil, err
+	}
+	if h.AWSServer, err = h.serve(h.AWS, 0, nil); err != nil {
+		return nil, err
+	}
+
+	origin := h.options.Origin
+	if origin == nil {
+		if h.siteURL = h.options.OriginURL; h.siteURL != nil {
+			return roots, nil
+		}
+		origin = h.shop
+	}
+	site, err := h.serve(origin, 0, nil)
+	if err != nil {
+		return nil, err
+	}
+	h.siteURL, err = url.Parse(site.URL)
+	return roots, err
+}
+
+func (h *Harness) writeCertificate() (*loopback.Certificate, error) {
+	certificate, err := loopback.NewCertificate()
+	if err != nil {
+		return nil, err
+	}
+	file, err := os.CreateTemp("", "pxedge-*.pem")
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	h.CertFile = file.Name()
+	h.cleanups = append(h.cleanups, func() { os.Remove(h.CertFile) })
+	_, err = file.Write(certificate.PEM)
+	return certificate, err
+}
+
+func (h *Harness) serve(handler http.Handler, port int, certificate *loopback.Certificate) (*loopback.Server, error) {
+	server, err := loopback.Serve(handler, port, certificate)
+	if err == nil {
+		h.cleanups = append(h.cleanups, server.Close)
+	}
+	return server, err
+}
+
+// Do sends a request through the emulator, with no socket.
+func (h *Harness) Do(request emulator.Request) *emulator.Response {
+	return h.CloudFront.Do(context.Background(), request)
+}
+
+// Logs returns the end of what the functions logged.
+func (h *Harness) Logs() string { return h.logs.String() }
+
+// Close stops everything, the functions before the backends that they report to.
+func (h *Harness) Close() {
+	h.mu.Lock()
+	cleanups := h.cleanups
+	h.cleanups = nil
+	h.mu.Unlock()
+	for _, cleanup := range slices.Backward(cleanups) {
+		cleanup()
+	}
+}
