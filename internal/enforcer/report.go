@@ -12,16 +12,21 @@ import (
 	"github.com/pxedge/pxedge/internal/web"
 )
 
-// protocolFields are the names that an extracted cookie may not take, even in
-// a request that lacks the field.
-var protocolFields = strings.Fields(`
+// optionalFields are the protocol's names that a request may lack, besides those with a prefix.
+const optionalFields = `
 	additional_risk_info app_user_id block_action block_reason block_score ci_version client_uuid cpa
 	credentials_compromised cross_tab_session enforcer_vid_source error_message graphql_operations
 	http_status_code http_version is_hype_sale jwt_additional_fields login_successful orig_cookie_vid
 	original_token original_token_error pass pass_reason px_cookie px_cookie_hmac px_decoded_original_token
 	px_orig_cookie raw_url raw_username risk_rtt risk_start_time s2s_call_reason s2s_error_http_status
 	s2s_error_reason server_info_region simulated_block sso_step tls_cipher tls_ja3_fingerprint tls_protocol
-	used_cookie_secret user`)
+	used_cookie_secret user`
+
+// isReserved keeps an extracted cookie, which the visitor writes, from posing as one of the protocol's fields.
+func isReserved(name string) bool {
+	return strings.HasPrefix(name, "custom_param") || strings.HasPrefix(name, "mcp_") ||
+		slices.Contains(strings.Fields(optionalFields), name)
+}
 
 // describeRequest adds the fields that every report has in common.
 func (v *visit) describeRequest() {
@@ -47,7 +52,7 @@ func (v *visit) describeRequest() {
 	f.SetText("tls_ja3_fingerprint", req.TLS.JA3)
 
 	for _, name := range v.settings.ExtractedCookies {
-		if f[name] == nil && !slices.Contains(protocolFields, name) {
+		if f[name] == nil && !isReserved(name) {
 			f.SetText(name, v.cookies.Get(name))
 		}
 	}

@@ -1,0 +1,182 @@
+package features_test
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/pxedge/pxedge/internal/config"
+	"github.com/pxedge/pxedge/internal/hook"
+	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/standin"
+	"github.com/pxedge/pxedge/internal/token"
+)
+
+type hookCase struct {
+	name         string
+	hooks        hook.Set
+	settings     values
+	visit        visitor
+	with, absent facts
+}
+
+func yes(context.Context, *hook.Request) bool { return true }
+
+func hookCases() []hookCase {
+	cors := values{"px_cors_support_enabled": "true"}
+	preflight := bot("/", "Origin", "https://app.example", "Access-Control-Request-Method", "PUT").using("OPTIONS")
+	passes, blocked := facts{"status": "200"}, facts{"status": "403"}
+	const twoEndpoints = `[{"path":"/a","method":"POST","sent_through":"custom"},{"path":"/login","method":"POST","sent_through":"custom"}]`
+	return []hookCase{
+		{name: "IsFiltered", hooks: hook.Set{IsFiltered: yes}, visit: bot("/"), with: passes, absent: blocked},
+		{name: "IsMonitored", hooks: hook.Set{IsMonitored: yes}, visit: bot("/"), with: passes, absent: blocked},
+		{name: "IsEnforced", hooks: hook.Set{IsEnforced: yes}, settings: values{"px_module_mode": "monitor"}, visit: bot("/"), with: blocked, absent: passes},
+		{name: "IsSensitive", hooks: hook.Set{IsSensitive: yes}, visit: person("/"), with: facts{passReason: "s2s"}, absent: facts{passReason: "cookie"}},
+		{
+			name: "CustomParameters", visit: stranger("/"),
+			hooks: hook.Set{CustomParameters: func(context.Context, *hook.Request) hook.Parameters {
+				return hook.Parameters{Param1: "a", Param2: "", Param3: func() {}, Param10: []int{1}}
+			}},
+			with: facts{
+				"risk.additional.[custom_param1,custom_param2,custom_param3,custom_param10]": `["a",[1]]`,
+				details + "custom_param1": "a",
+			},
+			absent: facts{passReason: "s2s", "risk.additional.custom_param1": ""},
+		},
+		{
+			name: "ResponseParameters", visit: login(),
+			hooks: hook.Set{ResponseParameters: func(_ context.Context, res *hook.Response) hook.ResponseParameters {
+				return hook.ResponseParameters{Param20: res.Headers.Get("x-login")}
+			}},
+			with:   facts{"additional_s2s.details.custom_param20": "ok"},
+			absent: facts{"additional_s2s.details.[login_successful,custom_param20]": "[true]"},
+		},
+		{
+			name: "AfterActivity", visit: bot("/"), with: blocked, absent: blocked, // TestAfterActivity shows what it gets
+			hooks: hook.Set{AfterActivity: func(context.Context, *hook.Request, hook.Verdict) {}},
+		},
+		{
+			name: "Preflight", settings: cors, visit: preflight, absent: blocked,
+			hooks: hook.Set{Preflight: func(context.Context, *hook.Request) *hook.Response {
+				return &hook.Response{Status: 204, Body: []byte("not allowed with 204"), Headers: headers("Allow", "PUT", "Connection", "close", "X-Bad", "a\r\nb")}
+			}},
+			with: facts{"status": "204", "headers.allow": "PUT", "headers.x-bad": ""},
+		},
+		{
+			name: "BlockHeaders", settings: cors, visit: preflight,
+			hooks: hook.Set{BlockHeaders: func(context.Context, *hook.Request) hook.Headers {
+				return headers("Access-Control-Allow-Origin", "*", "Cache-Control", "max-age=60")
+			}},
+			with:   facts{"headers.access-control-allow-origin": "*", "headers.access-control-allow-credentials": "", "headers.cache-control": "no-store"},
+			absent: facts{"headers.access-control-allow-origin": "https://app.example", "headers.access-control-allow-credentials": "true"},
+		},
+		{
+			name: "Credentials", settings: values{"px_login_credentials_extraction": twoEndpoints}, visit: login(),
+			hooks: hook.Set{Credentials: func(_ context.Context, _ *hook.Request, endpoint int) (string, string) {
+				return []string{"", standin.BreachedUser}[endpoint], standin.BreachedPassword
+			}},
+			with:   facts{"origin.headers.px-compromised-credentials": "1", "risk.additional.ci_version": "v2"},
+			absent: facts{callReason: "sensitive_route", "risk.additional.pass": ""},
+		},
+		{
+			name: "LoginSuccessful", settings: values{"px_login_successful_reporting_method": "custom"}, visit: login("X-Fail", "1"),
+			hooks: hook.Set{LoginSuccessful: func(_ context.Context, res *hook.Response, _ int) bool { return res.Status == 401 }},
+			with:  facts{succeeded: "true"}, absent: facts{"additional_s2s.details.[login_successful]": "[null]"},
+		},
+		{
+			name: "GraphQLKeywords", settings: values{"px_graphql_enabled": "true", "px_graphql_keywords": "card"}, visit: person("/graphql").postingJSON(mutation),
+			hooks: hook.Set{GraphQLKeywords: func(context.Context, string) []string { return []string{"mine"} }},
+			with:  facts{operation + "keywords": `["mine"]`}, absent: facts{operation + "keywords": `["card"]`},
+		},
+	}
+}
+
+// replaced returns a set whose only hook, of this name, runs body.
+func replaced(name string, body func()) (hooks hook.Set) {
+	field := reflect.ValueOf(&hooks).Elem().FieldByName(name)
+	field.Set(reflect.MakeFunc(field.Type(), func([]reflect.Value) []reflect.Value {
+		body()
+		panic("the hook came back")
+	}))
+	return hooks
+}
+
+func TestHooks(t *testing.T) {
+	for _, c := range hookCases() {
+		run := func(t *testing.T, hooks hook.Set, want ...facts) *harness.Harness {
+			t.Parallel()
+			h := start(t, harness.Options{Settings: c.settings, Hooks: hooks})
+			res := h.Do(c.visit(h))
+			for _, facts := range want {
+				expect(t, h, res, facts)
+			}
+			return h
+		}
+		logged := `log.#(msg%"the ` + c.name + ` hook failed*").cause`
+		t.Run(c.name, func(t *testing.T) { run(t, c.hooks, c.with) })
+		t.Run(c.name+" panics", func(t *testing.T) {
+			h := run(t, replaced(c.name, func() { panic(standin.BreachedPassword) }), c.absent, facts{logged: "~hooks_test.go"})
+			if strings.Contains(h.Logs(), standin.BreachedPassword) {
+				t.Error("the panic's text reached the log")
+			}
+		})
+		t.Run(c.name+" stalls", func(t *testing.T) {
+			run(t, replaced(c.name, func() { <-t.Context().Done() }), c.absent, facts{logged: "~in time"})
+		})
+	}
+}
+
+func TestEveryHookHasACase(t *testing.T) {
+	for field := range reflect.TypeFor[hook.Set]().Fields() {
+		if !slices.ContainsFunc(hookCases(), func(c hookCase) bool { return c.name == field.Name }) {
+			t.Errorf("no case for the %s hook", field.Name)
+		}
+	}
+}
+
+func TestAfterActivityGetsTheVerdictAndTheRiskAPIsEnrichment(t *testing.T) {
+	const data = `{"breached_account":1,"cgp":1,"f_id":"rule","f_kb":1,"f_origin":"px","f_type":"w","inc_id":[3],"ipc_id":[1,2],"timestamp":1700000000000}`
+	var early, late *hook.Enrichment
+	var verdict hook.Verdict
+	h := start(t, harness.Options{Hooks: hook.Set{
+		IsSensitive:   func(_ context.Context, req *hook.Request) bool { early = req.Enrichment; return false },
+		AfterActivity: func(_ context.Context, req *hook.Request, v hook.Verdict) { late, verdict = req.Enrichment, v },
+	}})
+	h.Human.ScriptRisk(answering(map[string]any{"uuid": "u", "data_enrichment": rawJSON(data)}))
+	h.Do(bot("/", "Cookie", "_pxde="+token.MintEnrichment([]byte(`{"f_id":"cookie"}`), config.DemoCookieSecret))(h))
+
+	if early == nil || early.FilterID != "cookie" {
+		t.Errorf("before the Risk API call the hook got %+v, want the cookie's data", early)
+	}
+	want := &hook.Enrichment{
+		Timestamp: time.UnixMilli(1700000000000), FilterType: "w", FilterID: "rule", FilterOrigin: "px", KnownBot: true,
+		IPCategories: []int{1, 2}, IncidentTypes: []int{3}, CaptchaGracePeriod: true, BreachedAccount: true, JSON: rawJSON(data),
+	}
+	if diff := cmp.Diff(want, late); diff != "" {
+		t.Error(diff)
+	}
+	requestID := h.Human.Calls(standin.Risk)[0].Get("additional.request_id").Str
+	if diff := cmp.Diff(hook.Verdict{Action: "block", Reason: "s2s_high_score", Score: 100, UUID: "u", RequestID: requestID}, verdict); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestHypeSale(t *testing.T) {
+	hooks := hook.Set{CustomParameters: func(context.Context, *hook.Request) hook.Parameters { return hook.Parameters{HypeSale: new(true)} }}
+	admitted := tokenHolder("/", func(v *harness.Visitor) { v.Token.CPA = true })
+	challenged := facts{"status": "403", "headers.x-px-is-hypesale": "true", "block.details.block_reason": "hsc_route"}
+	runScenarios(t, harness.Options{Hooks: hooks}, []scenario{
+		{name: "a token without cpa is challenged with no call", visit: person("/"), want: merged(challenged, facts{"risk": ""})},
+		{name: "a token with cpa is scored", visit: admitted, want: facts{"status": "200", callReason: "hsc_route", "risk.additional.cpa": "true"}},
+		{name: "drc denies", visit: admitted, answer: map[string]any{"drc": 7190}, want: challenged},
+		{name: "cp denies", visit: admitted, answer: map[string]any{"action": "cp"}, want: challenged},
+		{name: "a failed call denies", visit: admitted, answer: map[string]any{"status": -1}, want: challenged},
+		{name: "monitor mode does not block", settings: values{"px_module_mode": "monitor"}, visit: person("/"),
+			want: facts{"status": "200", "block.details.[block_reason,simulated_block]": `["hsc_route",true]`}},
+	})
+}
