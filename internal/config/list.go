@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"strconv"
 	"strings"
 )
 
@@ -185,7 +184,7 @@ func routePrefixes() kind[[]string] {
 
 func statuses() kind[[]int] {
 	k := listOf("list", false, func(entry string) (int, error) {
-		status, err := strconv.Atoi(trim(entry))
+		status, err := wholeNumber(entry)
 		if err != nil || status < 100 || status > 599 {
 			return 0, fmt.Errorf("%s is not an HTTP status; use numbers from 100 to 599, as in 200,302", quote(entry))
 		}

@@ -65,6 +65,7 @@ func word(text string) string { return unquote(strings.TrimRight(trim(text), ","
 // quote shows a value in a message. A long one is cut, since it could be a
 // secret pasted into the wrong place.
 func quote(text string) string {
+	text = unquote(text)
 	if runes := []rune(text); len(runes) > 56 {
 		text = string(runes[:12]) + "…"
 	}

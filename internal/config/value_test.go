@@ -40,7 +40,7 @@ var spellings = []struct {
 	{"px_filter_by_ip", `["192.0.2.1","10.0.0.0/8","2001:db8::/32"]`, []string{
 		"192.0.2.1/32, 10.1.2.3/8, 2001:DB8::1/32", "::ffff:192.0.2.1, ::ffff:10.0.0.0/104, 2001:db8::/32",
 	}},
-	{"px_login_successful_status", `[200,302]`, []string{"200,302", "[200, 302,]", `["200","302"]`}},
+	{"px_login_successful_status", `[200,302]`, []string{"200,302", "[200, 302,]", `["200","302"]`, "[200.0, 302.0]"}},
 	{"px_login_successful_header_value", `"{{{a}}}"`, []string{"{{{a}}}"}},
 	{"px_login_successful_header_value", `"\"etag\""`, []string{`'"etag"'`}},
 	{"px_bypass_monitor_header", `""`, []string{"", `""`, "''"}},

@@ -124,6 +124,10 @@ func (r *fileReader) read(cmd *cobra.Command, path string) (config.Values, error
 	if err != nil {
 		return nil, err
 	}
+	if len(f.Values) == 0 {
+		// Most likely a failed export, which must not empty a stack.
+		return nil, command.Finding(fmt.Errorf("%s sets no option; check the path, or the command that wrote it", path))
+	}
 	if f.Dialect == file.Human {
 		cmd.PrintErrf("Reading %s as the configuration of HUMAN's enforcer (--dialect pxedge reads it as written).\n", path)
 	}

@@ -158,6 +158,9 @@ func (p *plan) apply(cmd *cobra.Command, globals *command.Globals, s stack) erro
 		if !globals.JSON {
 			fmt.Fprintln(cmd.OutOrStdout(), c)
 		}
+		if c.Action != remove && (c.Option == config.AppID || isFirstPartyPath(c.Option)) {
+			cmd.PrintErrf("note: %s decides a first-party path, which needs a CloudFront behaviour; `pxedge doctor` checks that it has one\n", c.Option)
+		}
 	}
 	switch {
 	case globals.JSON:

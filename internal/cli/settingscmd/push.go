@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,9 +12,17 @@ import (
 	"github.com/pxedge/pxedge/internal/config"
 )
 
-// templateOwned are the parameters that the stack's template creates, and
-// that CloudFormation expects to find.
-var templateOwned = []string{config.AppID, config.ModuleEnabled, config.ModuleMode, "pxedge_caching_disabled"}
+// isTemplates reports whether the stack's template may have created the
+// parameter, in which case CloudFormation expects to find it.
+func isTemplates(name string) bool {
+	return isFirstPartyPath(name) ||
+		slices.Contains([]string{config.AppID, config.ModuleEnabled, config.ModuleMode, "pxedge_caching_disabled"}, name)
+}
+
+func isFirstPartyPath(name string) bool {
+	_, known := config.Lookup(name)
+	return known && strings.HasPrefix(name, "px_custom_first_party_")
+}
 
 func pushCommand(globals *command.Globals) *cobra.Command {
 	var prune, dryRun bool
@@ -29,7 +38,7 @@ Nothing is written unless all of it is valid.`,
 		Args: cobra.ExactArgs(1),
 	}
 	reader := newFileReader(cmd)
-	cmd.Flags().BoolVar(&prune, "prune", false, "remove the parameters that the file does not set, except the four that the template creates")
+	cmd.Flags().BoolVar(&prune, "prune", false, "remove the parameters that the file does not set, except those that the template creates")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "show the changes without making them")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, p, err := planPush(cmd, globals, reader, args[0], prune)
@@ -72,10 +81,6 @@ func planPush(cmd *cobra.Command, globals *command.Globals, reader *fileReader, 
 	if err != nil {
 		return stack{}, nil, err
 	}
-	if len(values) == 0 {
-		// Most likely a failed command before a pipe, which must not empty the stack.
-		return stack{}, nil, command.Finding(fmt.Errorf("%s sets no option; to remove options, use `pxedge config unset`", path))
-	}
 	s, stored, err := openParameters(cmd, globals)
 	if err != nil {
 		return s, nil, err
@@ -83,7 +88,7 @@ func planPush(cmd *cobra.Command, globals *command.Globals, reader *fileReader, 
 	isPruned := func(name string) bool {
 		option, _ := config.Lookup(name)
 		_, given := values[name]
-		return prune && (!given || option.Secret) && !slices.Contains(templateOwned, name)
+		return prune && (!given || option.Secret) && !isTemplates(name)
 	}
 	kept := maps.Clone(stored)
 	maps.DeleteFunc(kept, func(name, _ string) bool { return isPruned(name) })

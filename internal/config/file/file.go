@@ -70,6 +70,8 @@ func parse(path string, source io.Reader, dialect Dialect) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
+	// Text copied from a web page or a chat brings code fences and no-break spaces.
+	text = strings.ReplaceAll(codeFence.ReplaceAllString(text, ""), "\u00a0", " ")
 	first := firstStatement(text)
 	isJSON := strings.HasPrefix(first, "{") || strings.HasPrefix(first, "/*")
 	var entries []entry
@@ -90,7 +92,7 @@ func parse(path string, source io.Reader, dialect Dialect) (File, error) {
 	}
 
 	f := File{Values: config.Values{}, Dialect: Own}
-	if dialect == Human || dialect == Detect && isJSON && isHumans(path, options) {
+	if dialect == Human || dialect == Detect && isJSON && len(options) > 0 && isHumans(path, options) {
 		f.Dialect, f.Notes = Human, convertHuman(options)
 	}
 	for name, value := range options {
@@ -101,8 +103,10 @@ func parse(path string, source io.Reader, dialect Dialect) (File, error) {
 	return f, nil
 }
 
-// assignment matches a key=value line.
-var assignment = regexp.MustCompile(`^(?:export\s+)?["']?([\w.-]+)["']?[\s\p{Zs}]*=(.*)$`)
+var (
+	assignment = regexp.MustCompile(`^(?:export\s+)?["']?([\w.-]+)["']?\s*=(.*)$`)
+	codeFence  = regexp.MustCompile("(?m)^```\\w*$")
+)
 
 // firstStatement returns the first line that is not blank or a comment.
 func firstStatement(text string) string {

@@ -99,7 +99,7 @@ func (c *conversion) list(name string) ([]string, bool) {
 	elements, isList := c.options[name].([]any)
 	var entries []string
 	for _, element := range elements {
-		if element != nil && element != "" {
+		if element != nil && strings.TrimSpace(textOf(element)) != "" {
 			entries = append(entries, textOf(element))
 		}
 	}
@@ -137,7 +137,8 @@ func (c *conversion) loginPaths() {
 	for i, element := range endpoints {
 		endpoint, _ := element.(map[string]any)
 		path, _ := endpoint["path"].(string)
-		if source, ok := routeRegex(path); ok && endpoint["path_type"] == "regex" {
+		pathType, _ := endpoint["path_type"].(string)
+		if source, ok := routeRegex(strings.TrimSpace(path)); ok && strings.EqualFold(strings.TrimSpace(pathType), "regex") {
 			endpoint["path"] = source
 			c.note(config.LoginEndpoints, "endpoint %d: the path %s became the regex %s", i+1, path, source)
 		}

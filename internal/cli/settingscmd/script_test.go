@@ -1,0 +1,136 @@
+package settingscmd
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/pxedge/pxedge/internal/cli/command"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"pxedge": func() {
+		code := command.Main(Commands)
+		if code != command.ExitOK {
+			fmt.Fprintln(os.Stderr, "exit", code)
+		}
+		os.Exit(code)
+	}})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			aws := &fakeAWS{stored: map[string]string{
+				"/pxedge/pxedge/px_app_id": "PXAb12Cd34", "/pxedge/pxedge/px_module_enabled": "true",
+				"/pxedge/pxedge/px_module_mode": "monitor", "/pxedge/pxedge/pxedge_caching_disabled": "false",
+			}}
+			server := httptest.NewServer(aws)
+			env.Defer(server.Close)
+			env.Values["aws"] = aws
+			absent := filepath.Join(env.WorkDir, "absent")
+			env.Vars = append(env.Vars, "AWS_ENDPOINT_URL="+server.URL, "AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=test",
+				"AWS_EC2_METADATA_DISABLED=true", "AWS_CONFIG_FILE="+absent, "AWS_SHARED_CREDENTIALS_FILE="+absent,
+				"GORACE=atexit_sleep_ms=0",
+				"KB5="+strings.Repeat("x", 5000), "KB9="+strings.Repeat("x", 9000))
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// `aws` prints what is stored, `aws NAME VALUE` stores it, and `aws deny NAME` refuses writes to it.
+			"aws": func(ts *testscript.TestScript, _ bool, args []string) {
+				aws := ts.Value("aws").(*fakeAWS)
+				aws.mu.Lock()
+				defer aws.mu.Unlock()
+				switch {
+				case len(args) == 0:
+					for _, name := range slices.Sorted(maps.Keys(aws.stored)) {
+						fmt.Fprintf(ts.Stdout(), "%s=%s\n", name, aws.stored[name])
+					}
+				case args[0] == "deny":
+					aws.denied = args[1]
+				default:
+					aws.stored[args[0]] = args[1]
+				}
+			},
+		},
+	})
+}
+
+// fakeAWS keeps parameters and secrets in one map, and refuses what SSM refuses.
+// An empty secret is one with no version yet.
+type fakeAWS struct {
+	mu     sync.Mutex
+	stored map[string]string
+	denied string
+}
+
+type awsInput struct{ Name, Value, Tier, Path, NextToken, SecretID, SecretString string }
+
+func (f *fakeAWS) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	var input awsInput
+	_ = json.NewDecoder(r.Body).Decode(&input)
+	_, action, _ := strings.Cut(r.Header.Get("X-Amz-Target"), ".")
+	answer, refusal := f.answer(action, input)
+	if refusal != "" {
+		w.WriteHeader(http.StatusBadRequest)
+		answer = map[string]any{"__type": refusal}
+	} else if answer == nil {
+		answer = map[string]any{}
+	}
+	_ = json.NewEncoder(w).Encode(answer)
+}
+
+func (f *fakeAWS) answer(action string, in awsInput) (answer map[string]any, refusal string) {
+	name := in.Name + in.SecretID
+	value, exists := f.stored[name]
+	switch {
+	case name != "" && name == f.denied:
+		return nil, "AccessDeniedException"
+	case action == "GetParametersByPath":
+		return f.page(in), ""
+	case action == "PutParameter" && in.Value != "" && !strings.Contains(in.Value, "{{") &&
+		(len(in.Value) <= standardTier || len(in.Value) <= advancedTier && in.Tier != ""):
+		f.stored[name] = in.Value
+	case action == "DeleteParameter" && exists:
+		delete(f.stored, name)
+	case action == "GetSecretValue" && value != "":
+		return map[string]any{"SecretString": value}, ""
+	case action == "PutSecretValue" && exists, action == "CreateSecret" && !exists:
+		f.stored[name] = in.SecretString
+	case strings.HasSuffix(action, "SecretValue"):
+		return nil, "ResourceNotFoundException"
+	default:
+		return nil, "ValidationException"
+	}
+	return nil, ""
+}
+
+func (f *fakeAWS) page(in awsInput) map[string]any {
+	var parameters []map[string]string
+	for _, name := range slices.Sorted(maps.Keys(f.stored)) {
+		if strings.HasPrefix(name, in.Path) {
+			parameters = append(parameters, map[string]string{"Name": name, "Value": f.stored[name]})
+		}
+	}
+	start, _ := strconv.Atoi(in.NextToken)
+	end := min(start+10, len(parameters))
+	page := map[string]any{"Parameters": parameters[start:end]}
+	if end < len(parameters) {
+		page["NextToken"] = strconv.Itoa(end)
+	}
+	return page
+}
