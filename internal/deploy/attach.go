@@ -129,16 +129,12 @@ func (d Deployment) checkVacancy(report reporter, b behavior, wanted []types.Lam
 
 // planFirstParty returns a behaviour for each route. One that exists keeps all but its functions.
 func (d Deployment) planFirstParty(plan *Plan, dist Distribution, site, existing []behavior, replace bool) []behavior {
-	const rename = "choose another first-party path with `pxedge config set`"
 	wanted := []types.LambdaFunctionAssociation{d.lambda(firstPartyFunction, originRequest), d.lambda(firstPartyFunction, originResponse)}
 	var planned []behavior
 	for _, r := range d.routes() {
-		if !r.valid() {
-			plan.Findings.at(dist.ID).add(Error, "first-party-pattern", rename, "%s cannot be written as a CloudFront path pattern", r.pattern)
-		}
 		for _, b := range site {
 			if b.PathPattern != nil && matchPattern(r.pattern, b.pattern()) {
-				plan.Findings.at(dist.place(b)).add(Error, "first-party-conflict", "remove the behaviour, or "+rename,
+				plan.Findings.at(dist.place(b)).add(Error, "first-party-conflict", "remove the behaviour, or choose another first-party path with `pxedge config set`",
 					"the first-party pattern %s would take all of its requests", r.pattern)
 			}
 		}

@@ -46,12 +46,6 @@ func (d Deployment) routes() []route {
 	return routes
 }
 
-// valid reports whether CloudFront accepts the pattern, and reads no wildcard into the path.
-func (r route) valid() bool {
-	const allowed = `abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.$/~"'@:+&`
-	return len(r.pattern) <= 255 && strings.Trim(strings.TrimSuffix(r.pattern, "/*"), allowed) == ""
-}
-
 func originID(stack string) string { return "pxedge-" + stack + "-human" }
 
 func humanOrigin(stack string) types.Origin {

@@ -1,0 +1,1 @@
+<CachePolicyConfig><MaxTTL>3600</MaxTTL></CachePolicyConfig>

@@ -1,0 +1,24 @@
+<DistributionConfig>
+  <CallerReference>shop</CallerReference>
+  <Comment>The shop</Comment>
+  <Enabled>true</Enabled>
+  <WebACLId>the-firewall</WebACLId>
+  <Aliases><Quantity>1</Quantity><Items><CNAME>shop.example</CNAME></Items></Aliases>
+  <Origins><Quantity>1</Quantity><Items><Origin><Id>site</Id><DomainName>origin.shop.example</DomainName></Origin></Items></Origins>
+  <DefaultCacheBehavior>
+    <TargetOriginId>site</TargetOriginId>
+    <ViewerProtocolPolicy>https-only</ViewerProtocolPolicy>
+    <AllowedMethods><Quantity>7</Quantity><Items>
+      <Method>GET</Method><Method>HEAD</Method><Method>OPTIONS</Method><Method>PUT</Method><Method>POST</Method><Method>PATCH</Method><Method>DELETE</Method>
+    </Items></AllowedMethods>
+    <CachePolicyId>4135ea2d-6df8-44a3-9df3-4b5a84be39ad</CachePolicyId>
+    <OriginRequestPolicyId>216adef6-5c7f-47e4-b989-5492eafa07d3</OriginRequestPolicyId>
+    <ResponseHeadersPolicyId>security-headers</ResponseHeadersPolicyId>
+  </DefaultCacheBehavior>
+  <CacheBehaviors><Quantity>1</Quantity><Items><CacheBehavior>
+    <PathPattern>*.js</PathPattern>
+    <TargetOriginId>site</TargetOriginId>
+    <ViewerProtocolPolicy>https-only</ViewerProtocolPolicy>
+    <CachePolicyId>658327ea-f89d-4fab-a63d-7e88639e58f6</CachePolicyId>
+  </CacheBehavior></Items></CacheBehaviors>
+</DistributionConfig>

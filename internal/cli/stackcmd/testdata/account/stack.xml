@@ -1,0 +1,12 @@
+<Stacks><member>
+  <StackStatus>CREATE_COMPLETE</StackStatus>
+  <Parameters><member><ParameterKey>EnforcerTimeout</ParameterKey><ParameterValue>5</ParameterValue></member></Parameters>
+  <Outputs>
+    <member><OutputKey>EnforcerVersion</OutputKey><OutputValue>arn:aws:lambda:us-east-1:123456789012:function:pxedge-viewer-request:1</OutputValue></member>
+    <member><OutputKey>EnforcerTrigger</OutputKey><OutputValue>viewer-request</OutputValue></member>
+    <member><OutputKey>ResponseVersion</OutputKey><OutputValue>arn:aws:lambda:us-east-1:123456789012:function:pxedge-origin-response:1</OutputValue></member>
+    <member><OutputKey>FirstPartyVersion</OutputKey><OutputValue>arn:aws:lambda:us-east-1:123456789012:function:pxedge-first-party:1</OutputValue></member>
+    <member><OutputKey>FirstPartyRequestPolicyId</OutputKey><OutputValue>first-party</OutputValue></member>
+    <member><OutputKey>SensorCachePolicyId</OutputKey><OutputValue>sensor</OutputValue></member>
+  </Outputs>
+</member></Stacks>
