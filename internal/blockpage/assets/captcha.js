@@ -63,7 +63,7 @@
 
   /** Tries HUMAN's second host, once. */
   function fallBack() {
-    if (fellBack) return;
+    if (fellBack || failed) return;
     fellBack = true;
     load(page.pxAltCaptchaSrc, fail, () => drawn() || fail());
   }
