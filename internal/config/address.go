@@ -17,7 +17,9 @@ func checkPath(text string) error {
 		return fmt.Errorf("%s is not a path; start it with /, and leave out the host", quote(text))
 	case strings.ContainsAny(text, "?#"):
 		return fmt.Errorf("%s holds ? or #, but only the path is matched; remove that part", quote(text))
-	case strings.Contains(text, " /") || strings.Contains(text, ";/") || !isOneLine(text):
+	case !isOneLine(text):
+		return fmt.Errorf("%s holds a line break or an invisible character; retype it", quote(text))
+	case strings.Contains(text, " /") || strings.Contains(text, ";/"):
 		return fmt.Errorf("%s looks like several paths; in a list, part them with commas", quote(text))
 	}
 	return nil

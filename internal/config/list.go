@@ -37,7 +37,7 @@ func splitList(text string, ofRegexes bool) ([]string, error) {
 			continue
 		}
 		if !isOneLine(entry) {
-			return nil, fmt.Errorf("%s holds a control character or is not UTF-8; retype it", quote(entry))
+			return nil, fmt.Errorf("%s holds an invisible character or is not UTF-8; retype it", quote(entry))
 		}
 		entries = append(entries, entry)
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -132,7 +133,7 @@ func (o Option) Native(text string) (any, error) {
 // is never empty and never holds "{{", both of which SSM refuses.
 func (o Option) Clean(text string) (string, error) {
 	value, err := o.Native(text)
-	if err != nil {
+	if err = cmp.Or(err, o.checkGiven(text)); err != nil {
 		return "", err
 	}
 	exact := toJSON(value)
@@ -151,6 +152,13 @@ func (o Option) Clean(text string) (string, error) {
 	}
 	// In JSON, two opening braces can only meet inside a string.
 	return strings.ReplaceAll(exact, "{{", `{\u007b`), nil
+}
+
+func (o Option) checkGiven(text string) error {
+	if o.Required && unquote(text) == "" {
+		return fmt.Errorf("is empty; %s", howToSet(o))
+	}
+	return nil
 }
 
 func toJSON(value any) string {

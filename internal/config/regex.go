@@ -86,7 +86,7 @@ func FromJavaScript(text string) (string, bool) {
 
 func compile(text string) (*regexp.Regexp, error) {
 	if !isOneLine(text) {
-		return nil, fmt.Errorf(`%s holds a line break or a control character; write it as an escape, such as \n`, quote(text))
+		return nil, fmt.Errorf(`%s holds a line break or an invisible character; write it as an escape, such as \n or \x{a0}`, quote(text))
 	}
 	re, err := regexp.Compile(text)
 	failure, ok := errors.AsType[*syntax.Error](err)

@@ -118,8 +118,8 @@ func build(values, lastGood Values) (*draft, []Problem) {
 }
 
 func (d *draft) take(option Option, text string) error {
-	if option.Required && unquote(text) == "" {
-		return fmt.Errorf("is empty; %s", howToSet(option))
+	if err := option.checkGiven(text); err != nil {
+		return err
 	}
 	err := option.set(d, text)
 	if !option.Secret && (err == nil || isCaveat(err)) {

@@ -122,7 +122,7 @@ func optional(name string, parse func(string) (string, error)) kind[string] {
 func line() kind[string] {
 	return optional("text", func(text string) (string, error) {
 		if !isOneLine(text) {
-			return "", fmt.Errorf("%s holds a line break or a control character, or is not UTF-8; retype it on one line", quote(text))
+			return "", fmt.Errorf("%s holds a line break or an invisible character, or is not UTF-8; retype it on one line", quote(text))
 		}
 		return text, nil
 	})
@@ -232,7 +232,7 @@ func parseCookieSecrets(text string) ([]Secret, error) {
 	var secrets []Secret
 	for _, entry := range entries {
 		if entry = trim(entry); !isOneLine(entry) {
-			return nil, errors.New("the secret holds a line break or a control character; copy it again from HUMAN's console")
+			return nil, errors.New("the secret holds a line break or an invisible character; copy it again from HUMAN's console")
 		} else if entry != "" {
 			secrets = append(secrets, Secret(entry))
 		}

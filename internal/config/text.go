@@ -86,8 +86,12 @@ func onlyHas(text, marks string) bool {
 	})
 }
 
+// isOneLine also refuses the characters that cannot be seen in a value, or
+// that a wrong encoding leaves, since it would silently fail to match.
 func isOneLine(text string) bool {
-	return utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
+	return !strings.ContainsFunc(text, func(r rune) bool {
+		return unicode.IsControl(r) || strings.ContainsRune("\u00a0\u200b\u2028\u2029\ufeff\ufffd", r)
+	})
 }
 
 // oneOf joins choices for a message: "a, b or c".

@@ -81,6 +81,9 @@ var refusals = []struct{ option, text, want string }{
 	{AppID, "PX" + strings.Repeat("a", 52), "not an app ID"},
 	{"px_sensitive_routes", "login", "start it with /"},
 	{"px_sensitive_routes", "/api/*", "_regex"},
+	{"px_sensitive_routes", "/log\u200bin", "invisible character"},
+	{"px_filter_by_user_agent", "caf\xe9", "not UTF-8"},
+	{CookieSecret, `" "`, "is empty"},
 	{"px_sensitive_routes", "/a;/b", "commas"},
 	{"px_sensitive_routes", "/a /b", "commas"},
 	{"px_sensitive_routes", "/a?b=1", "only the path"},
@@ -153,11 +156,11 @@ func FuzzOption(f *testing.F) {
 		if s, problems := Resolve(with(Values{option.Name: text}), previous); s == nil {
 			t.Fatalf("%s = %q leaves no settings: %v", option.Name, text, problems)
 		}
-		value, err := option.Native(text)
+		clean, err := option.Clean(text)
 		if err != nil {
 			return
 		}
-		clean, _ := option.Clean(text)
+		value, _ := option.Native(text)
 		again, err := option.Native(clean)
 		if err != nil || toJSON(again) != toJSON(value) || clean == "" || strings.Contains(clean, "{{") {
 			t.Errorf("%s = %q is %s, but its clean spelling %q is %s, %v", option.Name, text, toJSON(value), clean, toJSON(again), err)
