@@ -34,7 +34,7 @@ func TestAMalformedCookieIsScored(t *testing.T) {
 func TestAMalformedEventGetsAResult(t *testing.T) {
 	run(t, harness.Options{}, func(t *testing.T, h *harness.Harness) {
 		wrap := func(content string) string { return `{"Records":[{"cf":` + content + `}]}` }
-		for _, name := range []harness.Package{harness.ViewerRequest, harness.OriginResponse, harness.FirstParty} {
+		for _, name := range harness.Packages {
 			for _, event := range []string{
 				`null`, `[]`, `"text"`, `{}`, `{"Records":[]}`, `{"Records":[null]}`, wrap(`{}`), wrap(`{"request":7}`),
 				wrap(`{"request":{"uri":"/"}}`),

@@ -23,6 +23,9 @@ const (
 	FirstParty     Package = "first-party"
 )
 
+// Packages lists all three.
+var Packages = []Package{ViewerRequest, OriginResponse, FirstParty}
+
 var constructors = map[Package]func(edge.Options) *edge.Function{
 	ViewerRequest:  edge.NewViewerRequest,
 	OriginResponse: edge.NewOriginResponse,

@@ -113,15 +113,23 @@ type Harness struct {
 	values config.Values
 }
 
+// Check reports a placement that the template would refuse.
+func (o Options) Check() error {
+	switch {
+	case o.Placement != "" && o.Placement != cloudfront.ViewerRequest && o.Placement != cloudfront.OriginRequest:
+		return fmt.Errorf("the enforcer cannot run at %q; use viewer-request or origin-request", o.Placement)
+	case o.Placement == cloudfront.OriginRequest && o.Cache.Caches():
+		return errors.New("a cache hit skips origin-request; turn caching off, or use viewer-request")
+	}
+	return nil
+}
+
 // Start starts everything, and returns once the functions have loaded.
 func Start(ctx context.Context, options Options) (*Harness, error) {
+	if err := options.Check(); err != nil {
+		return nil, err
+	}
 	options.Placement = cmp.Or(options.Placement, cloudfront.ViewerRequest)
-	if options.Placement != cloudfront.ViewerRequest && options.Placement != cloudfront.OriginRequest {
-		return nil, fmt.Errorf("the enforcer cannot run at %q; use viewer-request or origin-request", options.Placement)
-	}
-	if options.Placement == cloudfront.OriginRequest && options.Cache.Caches() {
-		return nil, errors.New("a cache hit skips origin-request; turn caching off, or use viewer-request")
-	}
 	h := &Harness{
 		Human:     standin.New(standin.Config{Keep: options.Keep, OnCall: options.OnCall}),
 		AWS:       fakeaws.New(),

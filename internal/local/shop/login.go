@@ -47,7 +47,7 @@ func (s *Shop) login(w http.ResponseWriter, r *http.Request) {
 	if result.SignedIn {
 		status, view.View, view.Title = http.StatusOK, "account", "Welcome back, "+given.Username
 	}
-	if !isJSON {
+	if !isJSON && r.Header.Get("Accept") != "application/json" {
 		s.render(w, status, view)
 		return
 	}

@@ -1,0 +1,23 @@
+// Command pxedge runs, deploys and operates the enforcer.
+package main
+
+import (
+	"os"
+
+	"github.com/pxedge/pxedge/internal/cli/command"
+	"github.com/pxedge/pxedge/internal/cli/devcmd"
+	"github.com/pxedge/pxedge/internal/cli/explaincmd"
+	"github.com/pxedge/pxedge/internal/cli/settingscmd"
+	"github.com/pxedge/pxedge/internal/cli/stackcmd"
+	"github.com/pxedge/pxedge/internal/cli/tokencmd"
+)
+
+func main() {
+	os.Exit(command.Main(
+		devcmd.Commands,
+		explaincmd.Commands,
+		tokencmd.Commands,
+		settingscmd.Commands,
+		stackcmd.Commands,
+	))
+}

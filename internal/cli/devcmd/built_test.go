@@ -1,0 +1,7 @@
+//go:build integration
+
+package devcmd
+
+import "testing"
+
+func TestScriptsWithBuiltPackages(t *testing.T) { runScripts(t, "testdata/built") }

@@ -1,0 +1,121 @@
+package devcmd
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"net"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pxedge/pxedge/internal/cli/command"
+	"github.com/pxedge/pxedge/internal/cloudfront"
+	"github.com/pxedge/pxedge/internal/local/emulator"
+	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/loopback"
+)
+
+// keptCalls bounds the stand-in's memory in a long run.
+const keptCalls = 500
+
+type devFlags struct {
+	localFlags
+	origin  string
+	trigger string
+	port    uint16
+	cache   bool
+}
+
+func devCommand(globals *command.Globals) *cobra.Command {
+	var flags devFlags
+	cmd := &cobra.Command{
+		Use:   "dev",
+		Short: "Run the enforcer locally, with no account",
+		Long: `Run the functions behind a CloudFront emulator, in front of a demo shop or your own app.
+A stand-in plays HUMAN. Everything listens on 127.0.0.1, and neither AWS nor HUMAN is called.`,
+		Example: `  pxedge dev
+  pxedge dev --origin http://localhost:3000 --settings settings.yaml
+  pxedge dev --packages build --cache`,
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE:              func(cmd *cobra.Command, _ []string) error { return runDev(cmd, globals, &flags) },
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVar(&flags.origin, "origin", "", "front the app at this `URL` instead of the demo shop")
+	cmd.Flags().Uint16Var(&flags.port, "port", 8080, "listen on this `port`; 0 picks a free one")
+	cmd.Flags().BoolVar(&flags.cache, "cache", false, "cache the site, as the CachingOptimized policy does")
+	cmd.Flags().StringVar(&flags.trigger, "trigger", string(cloudfront.ViewerRequest), "run the enforcer at this `trigger`: viewer-request or origin-request")
+	_ = cmd.RegisterFlagCompletionFunc("trigger", cobra.FixedCompletions(
+		[]string{string(cloudfront.ViewerRequest), string(cloudfront.OriginRequest)}, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func runDev(cmd *cobra.Command, globals *command.Globals, flags *devFlags) error {
+	options, err := flags.options()
+	if err != nil {
+		return command.Usage(err)
+	}
+	options.OnTrace = requestLog(cmd.ErrOrStderr())
+	h, err := flags.start(cmd, options)
+	if failure, ok := errors.AsType[*net.OpError](err); ok && failure.Op == "listen" {
+		return fmt.Errorf("%w; choose another port with --port, or a free one with --port 0", err)
+	} else if err != nil {
+		return err
+	}
+	defer h.Close()
+
+	warn(cmd, h.Settings().Advice())
+	greeting := newGreeting(h, options.OriginURL)
+	if globals.JSON {
+		err = command.PrintJSON(cmd.OutOrStdout(), greeting)
+	} else {
+		greeting.print(cmd.OutOrStdout())
+	}
+	if err == nil {
+		<-cmd.Context().Done()
+	}
+	return err
+}
+
+func (f *devFlags) options() (harness.Options, error) {
+	options := harness.Options{Port: int(f.port), Placement: cloudfront.Trigger(f.trigger), Keep: keptCalls}
+	if f.cache {
+		options.Cache = emulator.CachingOptimized
+	}
+	if options.Placement == cloudfront.OriginRequest {
+		options.Forward = &emulator.AllViewerAndCloudFrontHeaders
+	}
+	if f.origin == "" {
+		return options, options.Check()
+	}
+
+	origin, err := url.Parse(f.origin)
+	if err != nil || origin.Scheme != "http" && origin.Scheme != "https" || origin.Hostname() == "" || origin.User != nil || origin.RawQuery != "" {
+		return options, errors.New("--origin must be an http or https URL with no login or query, such as http://localhost:3000")
+	}
+	options.OriginURL = origin
+	if !loopback.IsHost(origin.Hostname()) {
+		options.Forward = &emulator.AllViewerExceptHostHeader // another machine does not answer to 127.0.0.1
+	} else if origin.Port() == strconv.Itoa(options.Port) {
+		return options, fmt.Errorf("--origin is on port %d, where dev itself would listen; choose another with --port", options.Port)
+	}
+	return options, options.Check()
+}
+
+// requestLog prints a line for each request. The query is left out: it may hold a password.
+func requestLog(w io.Writer) func(*emulator.Trace) {
+	logger := log.New(w, "", log.Ltime)
+	return func(trace *emulator.Trace) {
+		path, _, _ := strings.Cut(trace.Request.Target, "?")
+		line := fmt.Sprintf("%d %s %.200q %.1f ms %v %s", trace.Response.Status, trace.Request.Method, path,
+			trace.Duration.Seconds()*1000, trace.Triggers(), trace.Cache)
+		if trace.Err != nil {
+			line += fmt.Sprintf(" (%v)", trace.Err)
+		}
+		logger.Print(strings.TrimSpace(line))
+	}
+}
