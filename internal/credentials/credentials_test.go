@@ -105,6 +105,36 @@ func TestRedact(t *testing.T) {
 	}
 }
 
+func TestBasicAuthenticationIsRedacted(t *testing.T) {
+	for given, want := range map[string]string{
+		"Basic am86aHVudGVyMg==":  "Basic REDACTED",
+		"basic\tam86aHVudGVyMg==": "basic REDACTED",
+		"Bearer token":            "Bearer token",
+	} {
+		if got := Redact(nil, post("", "", "Authorization", given)).Headers.Get("authorization"); got != want {
+			t.Errorf("%q became %q, want %q", given, got, want)
+		}
+	}
+}
+
+func TestRedactText(t *testing.T) {
+	for _, tc := range []struct{ name, password, query, header, wantQuery, wantHeader string }{
+		{"as it is", "hunter2", "u=jo&p=hunter2", "jo:hunter2", "u=jo&p=REDACTED", Redacted},
+		{"as a form", "a b&c", "p=a+b%26c&u=jo", "jo", "p=REDACTED&u=jo", "jo"},
+		{"escaped around a plus", "a+é", "p=a+%C3%A9", "a+%C3%A9", "p=REDACTED", Redacted},
+		{"a bare query", "hunter2", "jo:hunter2", "jo", Redacted, "jo"},
+		{"in the user agent too", "Mozilla", "u=jo", "Mozilla", "u=jo", Redacted},
+		{"no password", "", "u=jo", "jo", "u=jo", "jo"},
+	} {
+		request := func(query, header string) *web.Request {
+			return withQuery(query, post("", "", "X-Login", header, "User-Agent", "Mozilla/5.0"))
+		}
+		if diff := cmp.Diff(request(tc.wantQuery, tc.wantHeader), RedactText(tc.password, request(tc.query, tc.header))); diff != "" {
+			t.Errorf("%s: %s", tc.name, diff)
+		}
+	}
+}
+
 func FuzzRedact(f *testing.F) {
 	for _, seed := range []string{"pass=a", "a=1&%70ass=b;c&pass", "pass==", "?pass=1&pass=%", "a=pass=1"} {
 		f.Add(seed)

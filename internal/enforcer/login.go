@@ -86,6 +86,7 @@ func (v *visit) credentialsFromHook(ctx context.Context, endpoint int) credentia
 	if !ok || v.req.BodyTruncated {
 		v.markSensitive("the Credentials hook could not read all of it")
 	}
+	v.shown = credentials.RedactText(given.Pass, v.shown)
 	return given
 }
 
@@ -100,18 +101,13 @@ func (v *visit) compromised() bool {
 
 // followLogin arranges the additional_s2s of a login that passed.
 func (v *visit) followLogin(d *Decision) {
-	if v.login == nil {
-		return
-	}
 	settings := &v.settings.Login
-	activity := v.activity(human.AdditionalS2S)
-	if settings.ActivityHeader {
-		d.ForOrigin.Activity = &activity
-	}
-	if !settings.AutoActivity {
+	if v.login == nil || !settings.AutoActivity {
 		return
 	}
-	d.Login = &PendingLogin{Activity: activity, Endpoint: v.login.endpoint, Success: settings.Endpoints[v.login.endpoint].Success}
+	d.Login = &PendingLogin{
+		Activity: v.activity(human.AdditionalS2S), Endpoint: v.login.endpoint, Success: settings.Endpoints[v.login.endpoint].Success,
+	}
 	if settings.SendRawUsername && v.compromised() {
 		d.Login.RawUsername = v.login.username
 	}

@@ -58,6 +58,9 @@ func (v *visit) forward(d *Decision) {
 	if v.settings.EnrichmentHeader != "" {
 		d.ForOrigin.Enrichment = v.enrichment()
 	}
+	if v.login != nil && v.settings.Login.ActivityHeader {
+		d.ForOrigin.Activity = new(v.activity(human.AdditionalS2S))
+	}
 }
 
 func (v *visit) blockAction(reason string) string {
