@@ -116,3 +116,12 @@ func (ev *event) readConnection() {
 	req.TLS.Protocol = protocol
 	req.TLS.Cipher, _, _ = strings.Cut(rest, ":")
 }
+
+// ReadRequest returns the request in a CloudFront event, as the enforcer is given it.
+func ReadRequest(payload []byte) (*web.Request, error) {
+	ev, err := readEvent(payload)
+	if err != nil {
+		return nil, err
+	}
+	return &ev.request, nil
+}
