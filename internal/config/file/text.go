@@ -25,17 +25,25 @@ func ReadText(source io.Reader) (string, error) {
 	if len(data) > maxFileBytes {
 		return "", errors.New("the file is larger than 1 MB, so it cannot hold settings; check the path")
 	}
+	text, err := Decode(data)
+	if err != nil {
+		return "", err
+	}
+	if at := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); at >= 0 {
+		return "", fmt.Errorf("line %d is not UTF-8 text; save the file as UTF-8", lineAt(text, at))
+	}
+	return text, nil
+}
+
+// Decode is ReadText for data of any size. It leaves invalid UTF-8 as it is.
+func Decode(data []byte) (text string, err error) {
 	if wide := wideEncoding(data); wide != nil {
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
 			return "", fmt.Errorf("%w; save the file as UTF-8", err)
 		}
 	}
 	// A mark can also stand mid-file, where two files were joined.
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(data))
-	if at := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); at >= 0 {
-		return "", fmt.Errorf("line %d is not UTF-8 text; save the file as UTF-8", lineAt(text, at))
-	}
-	return text, nil
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(data)), nil
 }
 
 // wideEncoding goes by the byte order mark, or else by where the zero bytes
