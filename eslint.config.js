@@ -7,4 +7,5 @@ export default [
   { files: ['**/*.mjs', 'eslint.config.js'], languageOptions: { globals: globals.node } },
   // Under internal/, a .js file is a script that a page loads.
   { files: ['internal/**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+  { files: ['internal/local/console/**/*.js'], languageOptions: { sourceType: 'module' } },
 ];

@@ -25,8 +25,6 @@ func Commands(globals *command.Globals) []*cobra.Command {
 	return []*cobra.Command{devCommand(globals), invokeCommand()}
 }
 
-var backendOptions = []string{"px_backend_url", "px_backend_collector_url", "px_backend_client_url", "px_backend_captcha_url"}
-
 // localFlags are the flags that both commands take.
 type localFlags struct {
 	settings string
@@ -40,18 +38,16 @@ func (f *localFlags) register(cmd *cobra.Command) {
 	_ = cmd.MarkFlagDirname("packages")
 }
 
-// start completes options from the flags, and starts the harness.
-func (f *localFlags) start(cmd *cobra.Command, options harness.Options) (*harness.Harness, error) {
-	var err error
-	if options.Settings, err = f.readSettings(cmd); err != nil {
-		return nil, err
-	}
-	if f.packages != "" {
-		if err := checkPackages(f.packages); err != nil {
-			return nil, err
-		}
-	}
+// complete fills in the options that the flags decide.
+func (f *localFlags) complete(cmd *cobra.Command, options *harness.Options) (err error) {
 	options.Packages, options.Hooks, options.Log = f.packages, hooks.Hooks(), cmd.ErrOrStderr()
+	if options.Settings, err = f.readSettings(cmd); err != nil || f.packages == "" {
+		return err
+	}
+	return checkPackages(f.packages)
+}
+
+func (f *localFlags) start(cmd *cobra.Command, options harness.Options) (*harness.Harness, error) {
 	h, err := harness.Start(cmd.Context(), options)
 	if _, invalid := errors.AsType[config.Problem](err); invalid {
 		return nil, fmt.Errorf("%s is not valid:\n%w", f.settings, err)
@@ -73,10 +69,13 @@ func (f *localFlags) readSettings(cmd *cobra.Command) (config.Values, error) {
 		switch option, known := config.Lookup(name); {
 		case !known:
 			read.Notes = append(read.Notes, config.Unknown(name))
-		case slices.Contains(backendOptions, name):
+		case slices.Contains(harness.BackendOptions, name):
 			read.Notes = append(read.Notes, config.Problem{Option: name, Message: "is ignored; a local run always calls the stand-in"})
 		case !option.Required || read.Values[name] != "": // a blank secret keeps the demo's
 			values[name] = read.Values[name]
+			if clean, err := option.Clean(values[name]); values[name] == "" && err == nil {
+				values[name] = clean // an empty list, where the harness would restore the default
+			}
 		}
 	}
 	warn(cmd, read.Notes)

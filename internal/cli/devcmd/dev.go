@@ -14,6 +14,7 @@ import (
 
 	"github.com/pxedge/pxedge/internal/cli/command"
 	"github.com/pxedge/pxedge/internal/cloudfront"
+	"github.com/pxedge/pxedge/internal/local/console"
 	"github.com/pxedge/pxedge/internal/local/emulator"
 	"github.com/pxedge/pxedge/internal/local/harness"
 	"github.com/pxedge/pxedge/internal/local/loopback"
@@ -24,10 +25,11 @@ const keptCalls = 500
 
 type devFlags struct {
 	localFlags
-	origin  string
-	trigger string
-	port    uint16
-	cache   bool
+	origin      string
+	trigger     string
+	port        uint16
+	consolePort uint16
+	cache       bool
 }
 
 func devCommand(globals *command.Globals) *cobra.Command {
@@ -36,7 +38,9 @@ func devCommand(globals *command.Globals) *cobra.Command {
 		Use:   "dev",
 		Short: "Run the enforcer locally, with no account",
 		Long: `Run the functions behind a CloudFront emulator, in front of a demo shop or your own app.
-A stand-in plays HUMAN. Everything listens on 127.0.0.1, and neither AWS nor HUMAN is called.`,
+A stand-in plays HUMAN, and a console shows why each request was judged as it was.
+Changes to the settings file take effect at once.
+Everything listens on 127.0.0.1, and neither AWS nor HUMAN is called.`,
 		Example: `  pxedge dev
   pxedge dev --origin http://localhost:3000 --settings settings.yaml
   pxedge dev --packages build --cache`,
@@ -47,6 +51,7 @@ A stand-in plays HUMAN. Everything listens on 127.0.0.1, and neither AWS nor HUM
 	flags.register(cmd)
 	cmd.Flags().StringVar(&flags.origin, "origin", "", "front the app at this `URL` instead of the demo shop")
 	cmd.Flags().Uint16Var(&flags.port, "port", 8080, "listen on this `port`; 0 picks a free one")
+	cmd.Flags().Uint16Var(&flags.consolePort, "console-port", 0, "serve the console on this `port` (default: the one after --port, or a free one)")
 	cmd.Flags().BoolVar(&flags.cache, "cache", false, "cache the site, as the CachingOptimized policy does")
 	cmd.Flags().StringVar(&flags.trigger, "trigger", string(cloudfront.ViewerRequest), "run the enforcer at this `trigger`: viewer-request or origin-request")
 	_ = cmd.RegisterFlagCompletionFunc("trigger", cobra.FixedCompletions(
@@ -60,23 +65,48 @@ func runDev(cmd *cobra.Command, globals *command.Globals, flags *devFlags) error
 		return command.Usage(err)
 	}
 	options.OnTrace = requestLog(cmd.ErrOrStderr())
-	h, err := flags.start(cmd, options)
-	if failure, ok := errors.AsType[*net.OpError](err); ok && failure.Op == "listen" {
-		return fmt.Errorf("%w; choose another port with --port, or a free one with --port 0", err)
-	} else if err != nil {
+	settingsText := contentOf(flags.settings) // before they are read, so that no edit is missed
+	if err := flags.complete(cmd, &options); err != nil {
 		return err
 	}
+	live := console.New(&options)
+	h, err := flags.start(cmd, options)
+	if err != nil {
+		return advisePort(err, "--port")
+	}
 	defer h.Close()
+	consoleServer, err := flags.serveConsole(cmd, live)
+	if err != nil {
+		return advisePort(err, "--console-port")
+	}
+	defer consoleServer.Close()
 
 	warn(cmd, h.Settings().Advice())
-	greeting := newGreeting(h, options.OriginURL)
+	greeting := newGreeting(h, options.OriginURL, consoleServer.URL)
 	if globals.JSON {
 		err = command.PrintJSON(cmd.OutOrStdout(), greeting)
 	} else {
 		greeting.print(cmd.OutOrStdout())
 	}
 	if err == nil {
-		<-cmd.Context().Done()
+		flags.watchSettings(cmd, settingsText, live)
+	}
+	return err
+}
+
+// serveConsole takes the port after the site's if it is free, unless --console-port names one.
+func (f *devFlags) serveConsole(cmd *cobra.Command, live *console.Console) (*loopback.Server, error) {
+	if !cmd.Flags().Changed("console-port") && f.port != 0 && !strings.Contains(f.origin, ":"+strconv.Itoa(int(f.port)+1)) {
+		if server, err := loopback.Serve(live, int(f.port)+1, nil); err == nil {
+			return server, nil
+		}
+	}
+	return loopback.Serve(live, int(f.consolePort), nil)
+}
+
+func advisePort(err error, flag string) error {
+	if failure, ok := errors.AsType[*net.OpError](err); ok && failure.Op == "listen" {
+		return fmt.Errorf("%w; choose another port with %s, or a free one with %[2]s 0", err, flag)
 	}
 	return err
 }

@@ -11,10 +11,13 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/pxedge/pxedge/internal/cli/command"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
 	"github.com/pxedge/pxedge/internal/local/logtail"
 )
 
@@ -104,5 +107,37 @@ func TestDevFrontsAnotherApp(t *testing.T) {
 	taken, _ := url.Parse(app.URL)
 	if _, err := startDev(t, io.Discard, "--port", taken.Port()); err == nil || !strings.Contains(err.Error(), "choose another port") {
 		t.Errorf("a port in use gave %v", err)
+	}
+}
+
+func TestTheSettingsFileIsFollowed(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "settings.yaml")
+	write := func(text string) {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write("px_module_mode: monitor\n")
+	var log logtail.Buffer
+	g, err := startDev(t, &log, "--settings", path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	isBlocked := func(target string) bool {
+		return strings.Contains(curl(t, "curl -I -A BadBot "+g.URL+target), "403 Forbidden")
+	}
+	if isBlocked("/") {
+		t.Error("monitor mode blocked")
+	}
+
+	write("px_module_mode: active_blocking\npx_filter_by_extension: ''\n")
+	harnesstest.Eventually(t, "an asset to be judged", func() bool { return isBlocked("/a.css") })
+
+	write("px_module_mode: monitr\n")
+	harnesstest.Eventually(t, "the console to name the mistake", func() bool {
+		return strings.Contains(curl(t, "curl "+g.Console+"/api/state"), `"fileProblem":"px_module_mode`)
+	})
+	if !isBlocked("/a.css") {
+		t.Error("an invalid file changed the settings")
 	}
 }

@@ -13,6 +13,7 @@ import (
 // greeting is what dev prints once it is listening.
 type greeting struct {
 	URL      string    `json:"url"`
+	Console  string    `json:"console"`
 	Origin   string    `json:"origin"`
 	StandIn  string    `json:"standIn"`
 	Examples []example `json:"examples"`
@@ -24,8 +25,8 @@ type example struct {
 }
 
 // newGreeting uses only double quotes, which every shell reads alike. origin is nil for the demo shop.
-func newGreeting(h *harness.Harness, origin *url.URL) greeting {
-	g := greeting{URL: h.URL, Origin: "the demo shop", StandIn: h.HumanServer.URL}
+func newGreeting(h *harness.Harness, origin *url.URL, console string) greeting {
+	g := greeting{URL: h.URL, Console: console, Origin: "the demo shop", StandIn: h.HumanServer.URL}
 	add := func(about, flags, path string) {
 		g.Examples = append(g.Examples, example{about, fmt.Sprintf("curl %s %s%s", flags, h.URL, path)})
 	}
@@ -50,7 +51,7 @@ func newGreeting(h *harness.Harness, origin *url.URL) greeting {
 }
 
 func (g greeting) print(w io.Writer) {
-	fmt.Fprintf(w, "pxedge is protecting %s at %s\nA stand-in plays HUMAN at %s\n", g.Origin, g.URL, g.StandIn)
+	fmt.Fprintf(w, "pxedge is protecting %s at %s\nThe console is at %s\nA stand-in plays HUMAN at %s\n", g.Origin, g.URL, g.Console, g.StandIn)
 	for _, example := range g.Examples {
 		fmt.Fprintf(w, "\n# %s\n%s\n", example.About, example.Command)
 	}

@@ -65,7 +65,11 @@ func runInvoke(cmd *cobra.Command, flags *invokeFlags, path string) error {
 	if flags.after != "" && !ev.isResponse() {
 		return command.Usage(fmt.Errorf("--after is for a response event, and %s has no response", path))
 	}
-	h, err := flags.start(cmd, harness.Options{})
+	var options harness.Options
+	if err := flags.complete(cmd, &options); err != nil {
+		return err
+	}
+	h, err := flags.start(cmd, options)
 	if err != nil {
 		return err
 	}

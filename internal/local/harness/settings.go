@@ -18,6 +18,9 @@ import (
 	"github.com/pxedge/pxedge/internal/ssm"
 )
 
+// BackendOptions hold HUMAN's addresses, which a local run points at the stand-in.
+var BackendOptions = []string{"px_backend_url", "px_backend_collector_url", "px_backend_client_url", "px_backend_captcha_url"}
+
 // source gives the settings to handlers in process.
 type source struct {
 	atomic.Pointer[config.Settings]
@@ -75,6 +78,7 @@ func (h *Harness) apply(values, changes config.Values) error {
 		AppID:           s.AppID,
 		AuthToken:       string(s.AuthToken),
 		LoggerAuthToken: string(s.LoggerAuthToken),
+		CookieSecret:    s.CookieSecrets[0],
 		TokenVersion:    s.Token.Version,
 	})
 	h.shop.Configure(shop.Config{AppID: s.AppID, SensorPath: firstparty.PathsOf(s).Sensor[0], CompromisedHeader: s.Login.CompromisedHeader})

@@ -90,7 +90,8 @@ func (s *Shop) render(w http.ResponseWriter, status int, p page) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
 	if p.public {
-		w.Header().Set("Cache-Control", "public, max-age=60")
+		// CloudFront may keep it. The browser may not, so that each visit is judged.
+		w.Header().Set("Cache-Control", "public, max-age=0, s-maxage=60")
 	}
 	w.WriteHeader(status)
 	_ = s.pages.Execute(w, p) // fails only if the visitor has left

@@ -26,14 +26,20 @@ var botRules = []struct{ word, action string }{
 	{"scrapy", "c"},
 }
 
-func score(call Call, account Account) map[string]any {
-	points, action := 0, "c"
-	userAgent := strings.ToLower(call.Get(`request.headers.#(name=="user-agent").value`).Str)
+func scoreAgent(userAgent string) (points int, action string) {
+	userAgent = strings.ToLower(userAgent)
 	for _, rule := range botRules {
 		if strings.Contains(userAgent, rule.word) {
-			points, action = 100, rule.action
-			break
+			return 100, rule.action
 		}
+	}
+	return 0, "c"
+}
+
+func score(call Call, account Account) map[string]any {
+	points, action := scoreAgent(call.Get(`request.headers.#(name=="user-agent").value`).Str)
+	if hasSolved(call.Get("vid").Str) {
+		points, action = 0, "c"
 	}
 
 	enrichment := map[string]any{"timestamp": call.Time.UnixMilli()}

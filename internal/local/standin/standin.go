@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pxedge/pxedge/internal/config"
 	"github.com/pxedge/pxedge/internal/local/fault"
 )
 
@@ -39,6 +40,8 @@ type Account struct {
 	AppID           string
 	AuthToken       string
 	LoggerAuthToken string
+	// CookieSecret signs the tokens that the sensor and the challenge hand out.
+	CookieSecret config.Secret
 	// TokenVersion 2 gets cookie_cfg_block_result in place of score.
 	TokenVersion int
 }
@@ -65,9 +68,9 @@ type Backend struct {
 }
 
 // New returns a stand-in, to be served with loopback.Serve.
-func New(config Config) *Backend {
-	b := &Backend{account: config.Account, onCall: config.OnCall}
-	b.keep = cmp.Or(config.Keep, defaultKeep)
+func New(c Config) *Backend {
+	b := &Backend{account: c.Account, onCall: c.OnCall}
+	b.keep = cmp.Or(c.Keep, defaultKeep)
 	b.Reset()
 	return b
 }
@@ -100,6 +103,7 @@ type reply struct {
 	status       int
 	contentType  string
 	cacheControl string
+	allowOrigin  string
 	body         []byte
 }
 
@@ -107,6 +111,9 @@ func (r reply) write(w http.ResponseWriter) {
 	w.Header().Set("Content-Type", r.contentType)
 	w.Header().Set("Cache-Control", cmp.Or(r.cacheControl, "no-store"))
 	w.Header().Set("Content-Length", strconv.Itoa(len(r.body)))
+	if r.allowOrigin != "" {
+		w.Header().Set("Access-Control-Allow-Origin", r.allowOrigin)
+	}
 	w.WriteHeader(r.status)
 	_, _ = w.Write(r.body)
 }
@@ -162,7 +169,7 @@ func (b *Backend) answer(call *Call) reply {
 		}
 		return jsonReply(http.StatusOK, answer)
 	case Sensor, Captcha, XHR:
-		return browserReply(*call)
+		return browserReply(*call, account)
 	}
 	return jsonReply(http.StatusOK, map[string]any{"success": true})
 }

@@ -125,3 +125,18 @@ func TestRecordsAreBoundedAndCountsAreNot(t *testing.T) {
 		t.Errorf("kept %d calls and %d activities, counted %+v", len(b.Calls()), len(b.Activities()), counts)
 	}
 }
+
+func TestOnlyAPageOnLoopbackGetsAToken(t *testing.T) {
+	b := standin.New(standin.Config{Account: standin.Account{AppID: "PXa", AuthToken: "token", CookieSecret: "secret", TokenVersion: 3}})
+	for origin, want := range map[string]bool{
+		"http://127.0.0.1:8080": true, "http://localhost:8080": true,
+		"": false, "null": false, "http://rebound.example:8080": false, "http://localhost.example": false,
+	} {
+		request, w := httptest.NewRequest("POST", "/stand-in/token", strings.NewReader(`{"as":"solved"}`)), httptest.NewRecorder()
+		request.Header.Set("Origin", origin)
+		b.ServeHTTP(w, request)
+		if got := strings.Contains(w.Body.String(), "_px3="); got != want {
+			t.Errorf("Origin %q got %s", origin, w.Body)
+		}
+	}
+}
