@@ -36,10 +36,10 @@ func (o *Outbox) connection(ctx context.Context, to Destination) (*httpconn.Conn
 
 	if len(o.inFlight) >= maxInFlight {
 		deadline, _ := ctx.Deadline()
-		if err := o.inFlight[0].conn.Await(deadline); httpconn.IsTimeout(err) {
+		_ = o.inFlight[0].conn.Await(deadline) // collect meets the same error
+		if o.collect(to); len(o.inFlight) >= maxInFlight {
 			return nil, errors.New("every connection is waiting for an answer")
 		}
-		o.collect(to)
 		if conn := o.idle.Take(server); conn != nil {
 			return conn, nil
 		}

@@ -23,11 +23,11 @@ import (
 const (
 	MaxHeldBytes  = 4 << 20
 	maxBatchBytes = 256 << 10
-	maxSends      = 20
+	maxFailures   = 20
 	maxInFlight   = 64
 
-	maxWait              = 300 * time.Millisecond // for a connection
-	writeWait            = 100 * time.Millisecond
+	maxWait              = 300 * time.Millisecond // for a connection, and for the kernel to take a request
+	minWriteWait         = 50 * time.Millisecond
 	dialTimeout          = 5 * time.Second
 	defaultAnswerTimeout = 3 * time.Second
 	firstPause           = 50 * time.Millisecond
@@ -66,6 +66,8 @@ type flight struct {
 	server httpconn.Server
 	batch  []message
 	sent   time.Time
+	// isProbe marks a message sent during an outage, whose failure is no fault of its own.
+	isProbe bool
 }
 
 // New returns an empty outbox that tells onDrop of every message it gives up.
@@ -81,7 +83,7 @@ func (o *Outbox) Add(json []byte) {
 }
 
 // Flush reads the answers that have come and sends what is queued. It waits
-// only for a connection, and not for long.
+// only for a connection and for the write, and not for long.
 func (o *Outbox) Flush(ctx context.Context, to Destination) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -91,7 +93,7 @@ func (o *Outbox) Flush(ctx context.Context, to Destination) {
 	}
 	conn, err := o.connection(ctx, to)
 	if err == nil {
-		err = o.send(conn, to)
+		err = o.send(ctx, conn, to)
 	}
 	if err != nil {
 		o.fail(err)
@@ -120,23 +122,37 @@ func (o *Outbox) isDue(to Destination) bool {
 	return len(waiting) >= to.BatchSize || httpconn.Since(waiting[0].queued) >= to.BatchTimeout
 }
 
-func (o *Outbox) send(conn *httpconn.Conn, to Destination) error {
-	limit := 1
-	if to.TakesArrays {
-		limit = math.MaxInt
+func (o *Outbox) send(ctx context.Context, conn *httpconn.Conn, to Destination) error {
+	f := flight{conn: conn, server: to.Endpoint.Server, sent: time.Now(), isProbe: o.pause >= firstPause}
+	switch {
+	case f.isProbe:
+		f.batch = o.queue.takeNewest() // the oldest may be what is failing
+	case to.TakesArrays:
+		f.batch = o.queue.take(math.MaxInt)
+	default:
+		f.batch = o.queue.take(1)
 	}
-	batch := o.queue.take(limit)
-	request, err := to.Endpoint.Post(encode(batch))
+	request, err := to.Endpoint.Post(encode(f.batch))
 	if err == nil {
-		err = conn.Send(request, time.Now().Add(writeWait))
+		err = conn.Send(request, writeDeadline(ctx))
 	}
 	if err != nil {
 		conn.Close()
-		o.retry(batch)
+		o.retry(f)
 		return err
 	}
-	o.inFlight = append(o.inFlight, flight{conn, to.Endpoint.Server, batch, time.Now()})
+	o.inFlight = append(o.inFlight, f)
 	return nil
+}
+
+// writeDeadline allows a moment even after ctx has ended, so that a request
+// whose Risk API call took all the time is still reported.
+func writeDeadline(ctx context.Context) time.Time {
+	wait := maxWait
+	if deadline, ok := ctx.Deadline(); ok {
+		wait = min(wait, max(time.Until(deadline), minWriteWait))
+	}
+	return time.Now().Add(wait)
 }
 
 // collect settles every request that is answered, broken or overdue.
@@ -145,7 +161,7 @@ func (o *Outbox) collect(to Destination) {
 		status, err := f.conn.Poll()
 		if status != 0 {
 			o.idle.Put(f.server, f.conn)
-			o.settle(f.batch, status)
+			o.settle(f, status)
 			return true
 		}
 		if err == nil {
@@ -156,32 +172,40 @@ func (o *Outbox) collect(to Destination) {
 			o.idle.Clear() // what silenced one connection has probably silenced the others
 		}
 		f.conn.Close()
-		o.retry(f.batch)
 		if f.conn.Proven() {
+			o.queue.putBack(f.batch)
 			o.log.Warn("a connection to HUMAN broke; its reports will be sent again", "cause", err)
 		} else {
+			o.retry(f)
 			o.fail(err)
 		}
 		return true
 	})
 }
 
-func (o *Outbox) settle(batch []message, status int) {
+func (o *Outbox) settle(f flight, status int) {
+	isRefusal := status == 400 || status == 413 || status == 422 // sending the same again cannot help
 	switch {
 	case status/100 == 2:
-		o.queue.release(batch...)
+		o.queue.release(f.batch...)
 		o.pause = 0
-	case status == 400 || status == 413 || status == 422: // sending the same again cannot help
-		o.queue.release(batch...)
-		o.drop(len(batch), fmt.Sprintf("HUMAN refused them with HTTP %d", status))
+	case isRefusal && len(f.batch) == 1:
+		o.queue.release(f.batch...)
+		o.drop(1, fmt.Sprintf("HUMAN refused them with HTTP %d", status))
+	case isRefusal:
+		o.retry(f)
 	default:
-		o.retry(batch)
+		o.retry(f)
 		o.fail(fmt.Errorf("HTTP %d", status))
 	}
 }
 
-func (o *Outbox) retry(batch []message) {
-	o.drop(o.queue.putBack(batch), "every attempt failed")
+func (o *Outbox) retry(f flight) {
+	if f.isProbe {
+		o.queue.putBack(f.batch)
+	} else {
+		o.drop(o.queue.blame(f.batch), "every attempt failed")
+	}
 }
 
 // fail pauses sending, so that an outage does not make each visitor wait.

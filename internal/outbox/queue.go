@@ -1,6 +1,7 @@
 package outbox
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -8,19 +9,25 @@ import (
 type message struct {
 	json   []byte
 	queued time.Time
-	sends  int
+	serial uint64
+	// failures counts the sends that could have failed by this message's own fault.
+	failures int
+	// company, unless 0, limits the batch that this message leads.
+	company int
 }
 
 // queue holds the messages waiting to be sent, oldest first.
 type queue struct {
 	waiting []message
 	// held is the size of those and of the ones sent but not yet answered.
-	held int
+	held  int
+	added uint64
 }
 
 // add queues a message and returns how many old ones had to make room for it.
 func (q *queue) add(json []byte) (dropped int) {
-	q.waiting = append(q.waiting, message{json: json, queued: time.Now()})
+	q.added++
+	q.waiting = append(q.waiting, message{json: json, queued: time.Now(), serial: q.added})
 	q.held += cap(json)
 	for q.held > MaxHeldBytes && dropped < len(q.waiting) {
 		q.held -= cap(q.waiting[dropped].json)
@@ -32,6 +39,9 @@ func (q *queue) add(json []byte) (dropped int) {
 
 // take removes the next batch, of at least one message and at most limit.
 func (q *queue) take(limit int) []message {
+	if company := q.waiting[0].company; company > 0 {
+		limit = min(limit, company)
+	}
 	count, size := 1, len(q.waiting[0].json)
 	for count < min(limit, len(q.waiting)) && size+len(q.waiting[count].json) <= maxBatchBytes {
 		size += len(q.waiting[count].json)
@@ -39,9 +49,14 @@ func (q *queue) take(limit int) []message {
 	}
 	batch := slices.Clone(q.waiting[:count])
 	q.waiting = slices.Delete(q.waiting, 0, count)
-	for i := range batch {
-		batch[i].sends++
-	}
+	return batch
+}
+
+// takeNewest removes the newest message, as a batch of one.
+func (q *queue) takeNewest() []message {
+	last := len(q.waiting) - 1
+	batch := []message{q.waiting[last]}
+	q.waiting = slices.Delete(q.waiting, last, last+1)
 	return batch
 }
 
@@ -52,17 +67,28 @@ func (q *queue) release(batch ...message) {
 	}
 }
 
-// putBack returns a failed batch to the front, less the messages tried too often.
-func (q *queue) putBack(batch []message) (dropped int) {
+// putBack returns a batch to its place among the waiting messages.
+func (q *queue) putBack(batch []message) {
+	q.waiting = append(q.waiting, batch...)
+	slices.SortFunc(q.waiting, func(a, b message) int { return cmp.Compare(a.serial, b.serial) })
+}
+
+// blame puts back a batch that may itself be why it failed, less the messages
+// that failed too often. The rest go again in halves, so that a message that
+// the server cannot take, or a batch too large for the link, holds up no other.
+func (q *queue) blame(batch []message) (dropped int) {
 	var kept []message
 	for _, m := range batch {
-		if m.sends < maxSends {
+		if len(batch) > 1 {
+			m.company = len(batch) / 2
+		}
+		if m.failures++; m.failures < maxFailures {
 			kept = append(kept, m)
 		} else {
 			q.release(m)
 		}
 	}
-	q.waiting = slices.Insert(q.waiting, 0, kept...)
+	q.putBack(kept)
 	return len(batch) - len(kept)
 }
 
