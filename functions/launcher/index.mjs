@@ -14,8 +14,9 @@ const MAX_LINE_LENGTH = 8 << 20;
 
 /** @type {Binary | undefined} */
 let binary;
-/** @type {Change} Until the binary says otherwise: remove the headers that an origin trusts. */
-let lastResort = { headers: { 'x-px-context': null, 'px-compromised-credentials': null, 'px-additional-activity': null, 'px-additional-activity-url': null } };
+/** The headers that must not go on even with no binary. Each binary adds those that its settings name. */
+const withheld = new Set(process.env.AWS_LAMBDA_FUNCTION_NAME?.endsWith('-first-party') ? ['authorization', 'cookie']
+  : ['x-px-context', 'px-compromised-credentials', 'px-additional-activity', 'px-additional-activity-url']);
 let lastId = 0;
 let failures = 0;
 let pausedUntil = 0;
@@ -29,7 +30,7 @@ function log(msg, cause) {
 /** @returns {Binary} */
 function start() {
   const child = spawn(`${import.meta.dirname}/bootstrap`, ['--launcher'], { stdio: ['ignore', 1, 2, 'pipe'] });
-  child.on('error', (error) => self.stop(`cannot start the binary: ${error.message}`)).unref();
+  child.on('error', () => {}).unref(); // out of descriptors, there is no pipe and the next line throws
   const pipe = /** @type {import('node:net').Socket} */ (child.stdio[3]);
   /** @type {Binary} */
   const self = { pipe, calls: new Map(), stop(cause) {
@@ -43,9 +44,11 @@ function start() {
     for (const call of self.calls.values()) call.settle(new Error(cause));
   } };
   let unread = '';
+  child.on('error', (error) => self.stop(`cannot start the binary: ${error.message}`));
   pipe.setEncoding('utf8').unref();
   pipe.on('error', () => {}).on('close', () => self.stop('the binary exited')).on('data', (chunk) => {
-    const lines = (unread + chunk).split('\n');
+    const lines = String(chunk).split('\n');
+    lines[0] = unread + lines[0];
     unread = lines.pop() ?? '';
     if (unread.length > MAX_LINE_LENGTH || !lines.every((line) => receive(self, line))) self.stop('the binary wrote garbage');
   });
@@ -59,18 +62,21 @@ function receive(from, line) {
   const call = from.calls.get(message?.id);
   if (!isChange(message?.change ?? message?.fallback) || (!call && message.id !== 0)) return false;
   if (message.change) call?.settle(message.change);
-  else if (message.id === 0) lastResort = message.fallback;
+  else if (message.id === 0) for (const name in message.fallback.headers) withheld.add(name);
   else if (call) call.fallback = message.fallback;
   return true;
 }
 
 /** @param {unknown} value */
 const isObject = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
+/** @param {any} lines */
+const isLines = (lines) => Array.isArray(lines) && lines.length > 0 && lines.every((line) => typeof line?.value === 'string');
 
 /** @param {any} change */
 function isChange(change) {
-  return isObject(change) && (!('response' in change) || /^[2-5]\d\d$/.test(change.response?.status))
-    && Object.values(change.headers ?? {}).every((lines) => lines === null || Array.isArray(lines));
+  const { response = { status: '200' }, headers = {}, fields = {} } = change ?? {};
+  return [change, headers, fields].every(isObject) && typeof response?.status === 'string' && /^[2-5]\d\d$/.test(response.status)
+    && Object.values(headers).every((lines) => lines === null || isLines(lines)) && Object.values(response.headers ?? {}).every(isLines);
 }
 
 /**
@@ -117,8 +123,9 @@ export async function handler(event, context) {
   let outcome = await attempt().catch((error) => error);
   // A binary that died while we were frozen is only noticed now, so a new one gets a turn.
   if (outcome instanceof Error && timeLeft() > remaining / 2) outcome = await attempt().catch((error) => error);
-  if (outcome instanceof Error) log('failing open', outcome);
-  return apply(event, outcome instanceof Error ? lastResort : outcome);
+  if (!(outcome instanceof Error)) return apply(event, outcome);
+  log('failing open', outcome);
+  return apply(event, { headers: Object.fromEntries([...withheld].map((name) => [name, null])) });
 }
 
 // Init has more CPU than an invocation, so the binary loads its settings now.

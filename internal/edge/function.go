@@ -27,7 +27,7 @@ type Source interface {
 
 // LastResort answers for a function that has died or stalled.
 type LastResort interface {
-	// SetDefault gives the answer for every later invocation.
+	// SetDefault names, by removing them, the headers to withhold in every later invocation.
 	SetDefault(cloudfront.Change)
 	// SetCurrent gives the answer for this invocation alone.
 	SetCurrent(cloudfront.Change)

@@ -30,7 +30,8 @@ const maxLineBytes = 8 << 20
 //
 //	{"id":0,"change":{}}             init is over
 //	{"id":<id>,"change":<change>}    the answer
-//	{"id":<id>,"fallback":<change>}  the answer if we die first; id 0 sets the default
+//	{"id":<id>,"fallback":<change>}  the answer if we die first
+//	{"id":0,"fallback":<change>}     headers to remove whenever we fail, even after a restart
 type pipe struct {
 	stream  io.ReadWriter
 	current uint64
