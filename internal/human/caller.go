@@ -29,11 +29,12 @@ func (c *caller) call(ctx context.Context, server httpconn.Server, request []byt
 	started := time.Now()
 	patience := min(max(minSilence, 3*time.Duration(c.lastWait.Load())), deadline.Sub(started)/2)
 
-	err := conn.Send(request, deadline)
-	if err == nil {
-		err = conn.Await(started.Add(patience))
+	// A dead connection takes a large request no further than the kernel's buffer.
+	if err := conn.Send(request, started.Add(patience)); err != nil {
+		conn.Close()
+		return c.callAnew(ctx, server, request)
 	}
-	switch {
+	switch err := conn.Await(started.Add(patience)); {
 	case err == nil:
 		return c.receive(ctx, server, conn, started)
 	case httpconn.IsTimeout(err):

@@ -2,8 +2,8 @@ package human
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/pxedge/pxedge/internal/payload"
 	"github.com/pxedge/pxedge/internal/web"
 )
 
@@ -12,7 +12,7 @@ import (
 const MaxMessageBytes = 64 << 10
 
 // A message that is too large has its longest values clipped, harder each
-// time. The last length still holds a hash.
+// time. The lengths are of JSON, escapes included; the last still holds a hash.
 var clipLengths = [...]int{2048, 512, 160, 66}
 
 // Fit encodes the request in about limit bytes or fewer.
@@ -23,7 +23,7 @@ func (r RiskRequest) Fit(limit int) []byte {
 			break
 		}
 		r.PXHD = dropIfLonger(r.PXHD, length)
-		r.Request.URL = clip(r.Request.URL, length)
+		r.Request.URL = payload.Clip(r.Request.URL, length)
 		r.Request.Headers = clipHeaders(r.Request.Headers, length)
 		r.Additional = r.Additional.clipped(length)
 		body = Marshal(r)
@@ -39,7 +39,7 @@ func (a Activity) Fit(limit int) []byte {
 			break
 		}
 		a.PXHD = dropIfLonger(a.PXHD, length)
-		a.URL = clip(a.URL, length)
+		a.URL = payload.Clip(a.URL, length)
 		a.Headers = clipHeaders(a.Headers, length)
 		a.Details = a.Details.clipped(length)
 		body = Marshal(a)
@@ -69,17 +69,10 @@ func clipHeaders(headers web.Headers, length int) web.Headers {
 	kept := web.Headers{}
 	for i, h := range headers {
 		if i < length/4 || i == agent {
-			kept.Add(clip(h.Name, length), clip(h.Value, length))
+			kept.Add(payload.Clip(h.Name, length), payload.Clip(h.Value, length))
 		}
 	}
 	return kept
-}
-
-func clip(text string, length int) string {
-	if len(text) <= length {
-		return text
-	}
-	return strings.ToValidUTF8(text[:length], "")
 }
 
 func dropIfLonger(text string, length int) string {

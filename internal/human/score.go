@@ -133,3 +133,10 @@ func (s *Score) readExtras(body gjson.Result) {
 		s.Enrichment = compact.Bytes()
 	}
 }
+
+func clip(text string, length int) string {
+	if len(text) <= length {
+		return text
+	}
+	return strings.ToValidUTF8(text[:length], "")
+}
