@@ -26,12 +26,12 @@ func (f *Function) followUp(ctx context.Context, ev *event) cloudfront.Change {
 		f.failOpen("the origin-response function is attached to " + string(ev.trigger))
 		return cloudfront.Change{}
 	}
+	// Logins are rare, so a queued report must not wait for the next one.
+	if p := f.latest.Load(); p != nil {
+		f.report(ctx, p, human.Reports{})
+	}
 	if !ev.request.Headers.Has(contextHeader) {
-		// Nothing to do, so no reason to wait for settings. Earlier reports may be queued.
-		if p := f.latest.Load(); p != nil {
-			f.report(ctx, p, human.Reports{})
-		}
-		return cloudfront.Change{}
+		return cloudfront.Change{} // nothing to do, so no reason to wait for settings
 	}
 	p, state, err := f.openContext(ctx, &ev.request)
 	if err != nil {
