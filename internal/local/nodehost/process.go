@@ -41,7 +41,9 @@ func startProcess(options Options, log io.Writer) (*process, error) {
 	}
 	defer closeAll(readers[0], writers[1], writers[2])
 
-	command := exec.Command(options.Node, "--input-type=module", "--eval", runtimeSource, options.Module)
+	// Lambda's bootstrap sizes V8's heap from the function's memory. These are its figures for 128 MB.
+	command := exec.Command(options.Node, "--max-semi-space-size=6", "--max-old-space-size=116",
+		"--input-type=module", "--eval", runtimeSource, options.Module)
 	command.Dir = filepath.Dir(options.Module)
 	command.Env = environment(options)
 	command.ExtraFiles = []*os.File{readers[0], writers[1]}
