@@ -1,0 +1,85 @@
+//go:build integration
+
+package rig
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
+)
+
+// Impostors names the scripts in rig/testdata, each a binary gone wrong. There is none called "missing".
+var Impostors = []string{"missing", "not-executable", "crashes-at-start", "crashes-on-request", "writes-text", "writes-no-end", "writes-wrong-shape", "answers-another-request"}
+
+// install gives the rig its own copy of a package, and returns its module.
+func (r *Rig) install(name harness.Package) string {
+	launcher, err := os.ReadFile(r.built(name, "index.mjs"))
+	r.must(err)
+	module := filepath.Join(r.directory, string(name), "index.mjs")
+	r.must(os.Mkdir(filepath.Dir(module), 0o700))
+	r.must(os.WriteFile(module, launcher, 0o600))
+	r.RestoreBinary(name)
+	return module
+}
+
+func (r *Rig) built(name harness.Package, file string) string {
+	return filepath.Join(harnesstest.Root(r.t), "build", string(name), file)
+}
+
+// ReplaceBinary puts an impostor in the place of a package's binary. One that is running goes on.
+func (r *Rig) ReplaceBinary(name harness.Package, impostor string) {
+	r.link(name, filepath.Join(harnesstest.Root(r.t), "test", "faults", "rig", "testdata", impostor))
+}
+
+// RestoreBinary undoes ReplaceBinary.
+func (r *Rig) RestoreBinary(name harness.Package) { r.link(name, r.built(name, "bootstrap")) }
+
+func (r *Rig) link(name harness.Package, target string) {
+	path := filepath.Join(r.directory, string(name), "bootstrap")
+	r.must(os.Symlink(target, path+".new"))
+	r.must(os.Rename(path+".new", path))
+}
+
+// Signal signals a package's binary, if one is running.
+func (r *Rig) Signal(name harness.Package, signal syscall.Signal) {
+	for _, pid := range children(r.Hosts(name)[0].PID()) {
+		_ = syscall.Kill(pid, signal) // it may just have ended
+	}
+}
+
+func children(parent int) (pids []int) {
+	list, _ := os.ReadFile(fmt.Sprintf("/proc/%d/task/%[1]d/children", parent))
+	for field := range strings.FieldsSeq(string(list)) {
+		if pid, err := strconv.Atoi(field); err == nil {
+			pids = append(pids, pid)
+		}
+	}
+	return pids
+}
+
+// Memory is the resident memory of Node.js and the binary together, in MB, pages of their executables included.
+type Memory struct{ Now, Peak float64 }
+
+// Memory measures the enforcer's environment.
+func (r *Rig) Memory() (m Memory) {
+	node := r.Host().PID()
+	for _, pid := range append(children(node), node) {
+		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+		r.must(err)
+		for line := range strings.Lines(string(status)) {
+			var kilobytes float64
+			if _, err := fmt.Sscanf(line, "VmRSS: %f", &kilobytes); err == nil {
+				m.Now += kilobytes / 1024
+			} else if _, err := fmt.Sscanf(line, "VmHWM: %f", &kilobytes); err == nil {
+				m.Peak += kilobytes / 1024
+			}
+		}
+	}
+	return m
+}
