@@ -92,7 +92,12 @@ func (r *rig) configure(t *testing.T, changes settings) {
 		}
 	}
 	must(t, r.ours.Replace(values))
-	must(t, r.ours.Restart(ctx))
+	// Each function starts again when next invoked, which in most groups only one is.
+	for _, name := range harness.Packages {
+		for _, host := range r.ours.Hosts(name) {
+			host.Reset()
+		}
+	}
 }
 
 // run sends the trial's request to each side, and returns what they did and what is wrong with it.
