@@ -72,6 +72,11 @@ Parameters:
   SensorEndpoint: *path
   XhrEndpoint: *path
   CaptchaEndpoint: *path
+  Blank:
+    Type: String
+    Default: ""
+    Description: Leave it empty. It makes SAM publish a version when the enforcer's memory or timeout changes.
+    AllowedValues: [""]
 
 Rules:
   Region:
@@ -123,10 +128,11 @@ Resources:
       AutoPublishAliasAllProperties: true
       MemorySize: !Ref EnforcerMemorySize
       Timeout: !Ref EnforcerTimeout
-      # SAM does not notice a new parameter value. With AutoPublishCodeSha256 set (to any text) it
-      # resolves the description, so every parameter that this function uses must be named there.
+      # SAM does not notice a new parameter value. Given AutoPublishCodeSha256 it resolves the
+      # description, so every parameter that this function uses must be named there. The hash must
+      # be a reference to empty text: any other would name the version, whatever the code.
       Description: !Sub Decides on each request, with ${EnforcerMemorySize} MB and ${EnforcerTimeout} s
-      AutoPublishCodeSha256: (pxedge)
+      AutoPublishCodeSha256: !Ref Blank
 
   OriginResponseFunction:
     Type: AWS::Serverless::Function
