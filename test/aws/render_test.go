@@ -1,0 +1,121 @@
+//go:build integration
+
+package aws_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"maps"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/pxedge/pxedge/internal/config"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
+	"github.com/pxedge/pxedge/test/aws/awstest"
+)
+
+const (
+	cachingOptimized = "658327ea-f89d-4fab-a63d-7e88639e58f6"
+	siteHost         = "origin.shop.example"
+	certificate      = "arn:aws:acm:us-east-1:123456789012:certificate/1"
+)
+
+// parameterSets are rendered together, because Python takes seconds to load SAM.
+var parameterSets = map[string]map[string]string{
+	"no origin":              {},
+	"origin":                 {"OriginDomainName": siteHost},
+	"caching":                {"OriginDomainName": siteHost, "CachePolicyId": cachingOptimized},
+	"origin-request":         {"OriginDomainName": siteHost, "EnforcerTrigger": "origin-request"},
+	"origin-request caching": {"OriginDomainName": siteHost, "EnforcerTrigger": "origin-request", "CachePolicyId": cachingOptimized},
+	"own host":               {"OriginDomainName": siteHost, "OriginRequestPolicyId": "b689b0a8-53d0-40ab-baf2-68738e2966ac", "OriginProtocolPolicy": "http-only"},
+	"aliases":                {"OriginDomainName": siteHost, "Aliases": "shop.example,www.shop.example", "CertificateArn": certificate},
+	"prefix":                 {"OriginDomainName": siteHost, "FirstPartyPrefix": "/bot"},
+	"endpoints":              {"OriginDomainName": siteHost, "SensorEndpoint": "/s.js", "XhrEndpoint": "/x", "CaptchaEndpoint": "/c"},
+	"PX inside the app id":   {"OriginDomainName": siteHost, "AppId": "PXaPXb"},
+	"new code":               {"OriginDomainName": siteHost, "Code": "2"},
+	"more memory":            {"OriginDomainName": siteHost, "EnforcerMemorySize": "256"},
+	"more time":              {"OriginDomainName": siteHost, "EnforcerTimeout": "10"},
+	"upgrade":                {"Code": "2"},
+	"Ireland":                {"AWS::Region": "eu-west-1"},
+}
+
+var renderings struct {
+	sync.Once
+	gjson.Result
+}
+
+// rendered returns what the template comes to with one of parameterSets.
+func rendered(t *testing.T, set string) gjson.Result {
+	t.Helper()
+	renderings.Do(func() {
+		sets := map[string]map[string]string{}
+		for name, given := range parameterSets {
+			sets[name] = map[string]string{"AppId": config.DemoAppID}
+			maps.Copy(sets[name], given)
+		}
+		cmd := awstest.Python(t, awstest.Nowhere, "python", "render.py", filepath.Join(harnesstest.Root(t), "template.yaml"))
+		cmd.Stdin = bytes.NewReader(encode(t, sets))
+		renderings.Result = gjson.Parse(awstest.Run(t, cmd))
+	})
+	stack := renderings.Get(set)
+	if !stack.Exists() {
+		t.Fatalf("the set %q was not rendered", set)
+	}
+	return stack
+}
+
+func resourcesOfType(t *testing.T, stack gjson.Result, kind string) []gjson.Result {
+	t.Helper()
+	found := stack.Get(`Resources.@values.#(Type=="` + kind + `")#`).Array()
+	if len(found) == 0 {
+		t.Fatalf("the stack has no %s", kind)
+	}
+	return found
+}
+
+// storedOptions returns the options that a new stack stores.
+func storedOptions(t *testing.T, stack gjson.Result) config.Values {
+	values := config.Values{}
+	for _, parameter := range resourcesOfType(t, stack, "AWS::SSM::Parameter") {
+		values[strings.TrimPrefix(parameter.Get("Properties.Name").Str, "/pxedge/shop/")] = parameter.Get("Properties.Value").Str
+	}
+	return values
+}
+
+// apiForm returns a resource's CloudFront configuration as the API has it, with each list inside an object.
+func apiForm[T any](t *testing.T, properties gjson.Result) *T {
+	t.Helper()
+	var wrap func(any) any
+	wrap = func(node any) any {
+		switch node := node.(type) {
+		case map[string]any:
+			for key, value := range node {
+				node[key] = wrap(value)
+			}
+		case []any:
+			for i, value := range node {
+				node[i] = wrap(value)
+			}
+			return map[string]any{"Items": node, "Quantity": len(node)}
+		}
+		return node
+	}
+	form := new(T)
+	if err := json.Unmarshal(encode(t, wrap(properties.Value())), form); err != nil {
+		t.Fatal(err)
+	}
+	return form
+}
+
+func encode(t *testing.T, value any) []byte {
+	t.Helper()
+	data, err := json.Marshal(value)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
