@@ -151,6 +151,7 @@ func TestBodyIsCutAsCloudFrontCutsIt(t *testing.T) {
 
 func TestErrorsNameTheCauseAndQuoteNothing(t *testing.T) {
 	for text, want := range map[string]string{
+		`{"Records":[{"cf":{"request":{"method":"GET","uri":"/","headers":{"cookie":"hunter2"}}}}]}`: "a header of the event is malformed",
 		" \n":                                 "it is empty",
 		"hunter2":                             "not a CloudFront event, a HAR file or a cURL command",
 		"curl a \\\n -d 'hunter2":             "line 2: the command is cut short",

@@ -1,39 +1,33 @@
 package capture
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
-	"github.com/pxedge/pxedge/internal/cloudfront"
-	"github.com/pxedge/pxedge/internal/web"
+	"github.com/tidwall/gjson"
+
+	"github.com/pxedge/pxedge/internal/edge"
 )
 
-func (c *Capture) addEvent(text string) error {
-	var event cloudfront.Event
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](json.Unmarshal([]byte(text), &event)); ok {
-		return fmt.Errorf("the event has a field of the wrong type, on line %d; compare it with a sample in events/", lineAt(text, int(wrong.Offset)))
+const responseWarning = "a response event's request is judged as if it had just arrived"
+
+func (c *Capture) addEvent(event gjson.Result) error {
+	req, err := edge.ReadRequest([]byte(event.Raw))
+	if err != nil {
+		return err
 	}
-	if len(event.Records) == 0 || event.Records[0].CF.Request.Method == "" || event.Records[0].CF.Request.URI == "" {
+	if req.Method == "" || req.Path == "" {
 		return errors.New("the event's request lacks its method or uri; compare it with a sample in events/")
 	}
-	given := event.Records[0].CF.Request
-	req := web.Request{Method: strings.ToUpper(given.Method), Path: given.URI, Query: given.Querystring, ClientIP: given.ClientIP}
-	for _, name := range slices.Sorted(maps.Keys(given.Headers)) {
-		for _, line := range given.Headers[name] {
-			req.Headers.Add(strings.ToLower(name), line.Value)
+	// The function would read a header in any other shape as empty, which explains nothing.
+	for _, lines := range event.Get("Records.0.cf.request.headers").ForEach {
+		if !lines.IsArray() || slices.ContainsFunc(lines.Array(), func(line gjson.Result) bool { return line.Get("value").Type != gjson.String }) {
+			return errors.New(`a header of the event is malformed; write each as "name": [{"value": "text"}]`)
 		}
 	}
-	req.Host = req.Headers.Get("host")
-	req.BodyTruncated = announcesBody(req.Headers)
-	if body := given.Body; body != nil {
-		var err error
-		req.Body, err = cloudfront.DecodeBody(body.Data, body.Encoding)
-		req.BodyTruncated = body.InputTruncated || err != nil
+	if event.Get("Records.0.cf.response").IsObject() && !slices.Contains(c.Warnings, responseWarning) {
+		c.Warnings = append(c.Warnings, responseWarning)
 	}
-	c.Requests = append(c.Requests, Request{Request: req})
+	c.Requests = append(c.Requests, Request{Request: *req})
 	return nil
 }

@@ -22,7 +22,7 @@ func readJSON(text string) (Capture, error) {
 		case entries.IsArray():
 			err = c.addHAR(entries)
 		case document.Get("Records.0.cf.request").IsObject():
-			err = c.addEvent(document.Raw)
+			err = c.addEvent(document)
 		default:
 			err = errors.New("it has neither a CloudFront event's Records[0].cf.request nor a HAR file's log.entries; start from a sample in events/")
 		}
