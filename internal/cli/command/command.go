@@ -21,6 +21,8 @@ const (
 	ExitFailure = 1 // the command could not do its work
 	ExitUsage   = 2 // the command line is wrong
 	ExitFinding = 3 // the command worked, and what it checked is invalid or differs
+	// ExitInterrupted is what a shell reports for Ctrl-C.
+	ExitInterrupted = 130
 )
 
 type exitError struct {

@@ -15,7 +15,7 @@ import (
 )
 
 func decodeCommand(globals *command.Globals) *cobra.Command {
-	from := &source{globals: globals}
+	from := &source{command.Site{Globals: globals}}
 	var client token.Client
 	cmd := &cobra.Command{
 		Use:   "decode [TOKEN]",
@@ -51,7 +51,7 @@ The exit code is 3 if the token is refused or has expired.
 				return command.Finding(err)
 			}
 			client.Mobile = client.Mobile || pasted.mobile
-			r := judgeBest(pasted, asEnforced(client, settings), settings)
+			r := judgeBest(pasted, command.AsEnforced(client, settings), settings)
 			if read := settings.Token.Version; ofSite && pasted.version != read {
 				r.refuse("no_cookie", fmt.Sprintf("this is a version %d token, and the site reads only px_token_version %d", pasted.version, read))
 			}
@@ -61,7 +61,7 @@ The exit code is 3 if the token is refused or has expired.
 			return command.Finding(errors.New(r.Problem))
 		},
 	}
-	from.addFlags(cmd)
+	from.AddFlags(cmd)
 	addClientFlags(cmd, &client)
 	cmd.Flags().StringVar(&client.IP, "ip", "", "the visitor's IP address, for a token that is tied to it")
 	return cmd
@@ -71,23 +71,7 @@ func readInput(cmd *cobra.Command, args []string) (string, error) {
 	if len(args) == 1 && args[0] != "-" {
 		return args[0], nil
 	}
-	if atTerminal() {
-		cmd.PrintErrln("Paste the token, then press Enter and Ctrl-D (Ctrl-Z and Enter on Windows):")
-	}
-	// Ctrl-C only cancels the context, which a read does not notice.
-	var text string
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		text, err = file.ReadText(cmd.InOrStdin())
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return text, err
-	case <-cmd.Context().Done():
-		return "", errors.New("interrupted")
-	}
+	return command.ReadInput(cmd, "the token", file.ReadText)
 }
 
 // judgeBest reports on the first valid duplicate, or else on the last one.

@@ -15,7 +15,7 @@ import (
 )
 
 func mintCommand(globals *command.Globals) *cobra.Command {
-	from := &source{globals: globals}
+	from := &source{command.Site{Globals: globals}}
 	var (
 		client   token.Client
 		t        token.Token
@@ -51,7 +51,7 @@ site until it expires.
 			if err := checkMintable(version, t); err != nil {
 				return command.Usage(err)
 			}
-			raw, err := token.Mint(version, settings.CookieSecrets[0], t, asEnforced(client, settings))
+			raw, err := token.Mint(version, settings.CookieSecrets[0], t, command.AsEnforced(client, settings))
 			if err != nil {
 				return err
 			}
@@ -70,7 +70,7 @@ site until it expires.
 			return err
 		},
 	}
-	from.addFlags(cmd)
+	from.AddFlags(cmd)
 	addClientFlags(cmd, &client)
 	cmd.MarkFlagsOneRequired("user-agent", "mobile")
 	flags := cmd.Flags()
@@ -81,8 +81,8 @@ site until it expires.
 	flags.StringVar(&t.UUID, "uuid", "", "the token's id (default: a new one)")
 	flags.StringVar(&t.VID, "vid", "", "the visitor's id (default: a new one)")
 	flags.BoolVar(&t.CPA, "cpa", false, "mark the hype sale challenge as passed")
-	completeWith(cmd, "action", "c\tcaptcha", "j\tchallenge", "b\thard block", "r\trate limit")
-	completeWith(cmd, "token-version", "1", "2", "3")
+	command.CompleteWith(cmd, "action", "c\tcaptcha", "j\tchallenge", "b\thard block", "r\trate limit")
+	command.CompleteWith(cmd, "token-version", "1", "2", "3")
 	return cmd
 }
 

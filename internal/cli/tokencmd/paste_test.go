@@ -38,9 +38,3 @@ func TestPasteVersion(t *testing.T) {
 		}
 	}
 }
-
-func TestPrintable(t *testing.T) {
-	if got := printable("a\x1b[2J\u009bé"); got != "a\ufffd[2J\ufffdé" {
-		t.Errorf("got %q", got)
-	}
-}

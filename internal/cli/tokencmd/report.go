@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/pxedge/pxedge/internal/cli/command"
 	"github.com/pxedge/pxedge/internal/token"
@@ -42,7 +41,9 @@ func (r *report) print(w io.Writer, asJSON bool) error {
 		return command.PrintJSON(w, r)
 	}
 	var out strings.Builder
-	line := func(label string, value any) { fmt.Fprintf(&out, "%-11s %s\n", label, printable(fmt.Sprint(value))) }
+	line := func(label string, value any) {
+		fmt.Fprintf(&out, "%-11s %s\n", label, command.Printable(fmt.Sprint(value)))
+	}
 
 	line("Outcome", r.Outcome+" ("+r.consequence()+")")
 	if r.Mobile {
@@ -74,14 +75,4 @@ func (r *report) consequence() string {
 	default:
 		return "valid, and its score blocks"
 	}
-}
-
-// printable keeps a stranger's payload from driving the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, text)
 }
