@@ -1,0 +1,111 @@
+package explaincmd
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pxedge/pxedge/internal/cli/command"
+	"github.com/pxedge/pxedge/internal/config"
+	"github.com/pxedge/pxedge/internal/config/file"
+)
+
+const defaultsName = "the default settings"
+
+// site is one set of settings to judge by.
+type site struct {
+	name     string
+	settings *config.Settings
+	// hasSecret is false where the settings' cookie secret is made up.
+	hasSecret bool
+}
+
+// loadSites returns the settings in force, and those of --compare or nil.
+func (f *flags) loadSites(cmd *cobra.Command) (current, proposed *site, err error) {
+	values, err := f.Values(cmd)
+	if err != nil {
+		return nil, nil, err
+	}
+	name, deployed := f.SettingsFile, f.IsStack(cmd)
+	switch {
+	case f.Demo:
+		name = "the demo settings"
+	case deployed && len(values) == 0:
+		return nil, nil, fmt.Errorf("stack %s has no settings; check --stack and --profile", f.Globals.Stack)
+	case deployed:
+		name = "stack " + f.Globals.Stack
+	case values == nil:
+		name, values = defaultsName, config.Values{}
+		cmd.PrintErrln("warning: using the default settings; give yours with --settings or --from-stack, or use --demo")
+	}
+	if _, set := values[config.ModuleEnabled]; !set && !deployed {
+		values[config.ModuleEnabled] = "true" // as the template does
+	}
+	if values[config.CookieSecret], err = f.Secret(values); err != nil {
+		return nil, nil, err
+	}
+	if f.compare != "" {
+		next, err := file.Read(f.compare)
+		if err != nil {
+			return nil, nil, err
+		}
+		lend(values, next, outlivesPush)
+		if !deployed {
+			lend(next, values, isAccount)
+		}
+		if proposed, err = newSite(cmd, f.compare, next, false); err != nil {
+			return nil, nil, err
+		}
+	}
+	current, err = newSite(cmd, name, values, deployed)
+	return current, proposed, err
+}
+
+// lend copies the chosen options that the borrower lacks. A blank secret counts as none.
+func lend(lender, borrower config.Values, chosen func(option string) bool) {
+	for option, text := range lender {
+		if own, set := borrower[option]; chosen(option) && (!set || own == "" && isAccount(option)) {
+			borrower[option] = text
+		}
+	}
+}
+
+func isAccount(name string) bool {
+	option, _ := config.Lookup(name)
+	return option.Secret || option.Required
+}
+
+// outlivesPush reports whether `config push --prune` keeps an option that the file lacks.
+func outlivesPush(name string) bool {
+	return isAccount(name) || name == config.ModuleEnabled || name == config.ModuleMode ||
+		strings.HasPrefix(name, "px_custom_first_party_")
+}
+
+// newSite refuses invalid settings, unless they are deployed: the functions then run on in spite of them.
+func newSite(cmd *cobra.Command, name string, given config.Values, deployed bool) (*site, error) {
+	values := maps.Clone(given)
+	for option, madeUp := range map[string]string{config.AppID: config.DemoAppID, config.AuthToken: rand.Text(), config.CookieSecret: rand.Text()} {
+		if values[option] == "" {
+			values[option] = madeUp
+		}
+	}
+	settings, problems := config.Resolve(values, nil)
+	for _, problem := range problems {
+		cmd.PrintErrln(command.Printable("warning: " + name + ": " + problem.Error()))
+	}
+	if settings == nil || !deployed && slices.ContainsFunc(problems, func(p config.Problem) bool { return !p.Warning }) {
+		return nil, errors.New("cannot judge by " + name + "; correct what is listed above")
+	}
+	switch {
+	case deployed && (given[config.AuthToken] == "" || given[config.CookieSecret] == ""):
+		cmd.PrintErrf("warning: %s lacks a secret, so its functions pass every request unchecked until `pxedge secret set`\n", name)
+	case given[config.AppID] == "" && name != defaultsName:
+		cmd.PrintErrf("warning: %s has no %s, so the first-party paths made from it are judged like any other\n", name, config.AppID)
+	}
+	return &site{name, settings, given[config.CookieSecret] != ""}, nil
+}
