@@ -12,12 +12,12 @@ import (
 	"github.com/pxedge/pxedge/internal/cli/tokencmd"
 )
 
-func main() {
-	os.Exit(command.Main(
-		devcmd.Commands,
-		explaincmd.Commands,
-		tokencmd.Commands,
-		settingscmd.Commands,
-		stackcmd.Commands,
-	))
+var families = []command.Family{
+	devcmd.Commands,
+	explaincmd.Commands,
+	tokencmd.Commands,
+	settingscmd.Commands,
+	stackcmd.Commands,
 }
+
+func main() { os.Exit(command.Main(families...)) }
