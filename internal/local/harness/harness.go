@@ -93,8 +93,9 @@ type Harness struct {
 
 	Human       *standin.Backend
 	HumanServer *loopback.Server
-	// CertFile holds the stand-in's certificate, if Options.TLS is set.
-	CertFile string
+	// Certificate is the stand-in's, and CertFile holds it, if Options.TLS is set.
+	Certificate *loopback.Certificate
+	CertFile    string
 
 	// AWS serves the settings to functions under Node.js.
 	AWS       *fakeaws.Service
@@ -175,14 +176,13 @@ func (h *Harness) start(ctx context.Context) error {
 
 // startBackends returns the roots that the emulator needs to reach the stand-in.
 func (h *Harness) startBackends() (roots *x509.CertPool, err error) {
-	var certificate *loopback.Certificate
 	if h.options.TLS {
-		if certificate, err = h.writeCertificate(); err != nil {
+		if h.Certificate, err = h.writeCertificate(); err != nil {
 			return nil, err
 		}
-		roots = certificate.Pool()
+		roots = h.Certificate.Pool()
 	}
-	if h.HumanServer, err = h.serve(h.Human, 0, certificate); err != nil {
+	if h.HumanServer, err = h.serve(h.Human, 0, h.Certificate); err != nil {
 		return nil, err
 	}
 	if h.humanURL, err = url.Parse(h.HumanServer.URL); err != nil {
