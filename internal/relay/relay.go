@@ -44,7 +44,7 @@ func Open(ctx context.Context, origin Origin, req *web.Request) (*Exchange, erro
 	headers.Add("Host", host)
 	headers.Add("Connection", "close")
 	// Of the encodings that the visitor takes, this is the one that we can read.
-	if strings.Contains(req.Headers.Get("accept-encoding"), "gzip") {
+	if acceptsGzip(req.Headers) {
 		headers.Add("Accept-Encoding", "gzip")
 	}
 	target := origin.Path + req.Path
@@ -102,6 +102,16 @@ func (e *Exchange) Do(ctx context.Context, limit int) (*web.Response, error) {
 		}
 	}
 	return res, nil
+}
+
+func acceptsGzip(headers web.Headers) bool {
+	for element := range strings.SplitSeq(strings.ToLower(strings.Join(headers.Values("accept-encoding"), ",")), ",") {
+		name, weight, _ := strings.Cut(strings.ReplaceAll(element, " ", ""), ";q=")
+		if q, err := strconv.ParseFloat(cmp.Or(weight, "1"), 64); name == "gzip" {
+			return err == nil && q > 0
+		}
+	}
+	return false
 }
 
 // Close drops the connection.
