@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/pxedge/pxedge/internal/local/harness"
 	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
@@ -61,6 +62,23 @@ func children(parent int) (pids []int) {
 		}
 	}
 	return pids
+}
+
+// CPU is the processor time that the enforcer's Node.js and binary have had.
+func (r *Rig) CPU() (total time.Duration) {
+	node := r.Host().PID()
+	for _, pid := range append(children(node), node) {
+		threads, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
+		r.must(err)
+		for _, thread := range threads {
+			var ran time.Duration
+			stat, _ := os.ReadFile(thread)
+			if _, err := fmt.Sscan(string(stat), &ran); err == nil {
+				total += ran
+			}
+		}
+	}
+	return total
 }
 
 // Memory is the resident memory of Node.js and the binary together, in MB, pages of their executables included.
