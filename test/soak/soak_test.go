@@ -1,0 +1,76 @@
+//go:build integration
+
+// Package soak sends mixed traffic through the built packages while faults
+// come and go. `make test` makes a tiny run of it, and `make soak` the real one.
+package soak
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+)
+
+var (
+	requests     = flag.Int("soak.requests", 300, "requests in all")
+	environments = flag.Int("soak.environments", 2, "Lambda environments; the first keeps one binary throughout")
+	seed         = flag.Uint64("soak.seed", 1, "seed of the traffic and the faults")
+	timeLimit    = flag.Duration("soak.time", 20*time.Minute, "a run that is not done by then fails")
+	maxGrowth    = flag.Float64("soak.growth", 0, "MB by which an environment's memory may grow; 0 does not check")
+)
+
+// What is counted. The first group must stay at zero.
+const (
+	badGateway  = "502s"
+	unavailable = "503s"
+	wrong       = "wrong verdicts"
+	lost        = "lost activities"
+
+	sent       = "requests"
+	injected   = "faults"
+	unscored   = "bots passed under a fault that fails open"
+	delivered  = "activities delivered"
+	duplicated = "activities delivered again"
+	died       = "activities that died with a killed binary"
+	dropped    = "activities dropped and counted"
+)
+
+func TestSoak(t *testing.T) {
+	var all []*environment
+	for i := range *environments {
+		all = append(all, newEnvironment(t, i, rand.New(rand.NewPCG(*seed, uint64(i)))))
+	}
+	started := time.Now()
+	var running sync.WaitGroup
+	for _, e := range all {
+		running.Go(func() { e.run(*requests/len(all), started.Add(*timeLimit)) })
+	}
+	running.Wait()
+
+	totals, kinds := map[string]int{}, map[string]bool{}
+	for _, e := range all {
+		for name, count := range e.counts {
+			totals[name] += count
+		}
+		maps.Copy(kinds, e.kinds)
+	}
+	fmt.Printf("seed %d, %d environments, %d kinds of fault, %v\n", *seed, len(all), len(kinds), time.Since(started).Round(time.Second))
+	failures := []string{badGateway, unavailable, wrong, lost}
+	for _, name := range slices.Concat([]string{sent, injected}, failures, []string{unscored, delivered, duplicated, died, dropped}) {
+		fmt.Printf("%8d %s\n", totals[name], name)
+		if slices.Contains(failures, name) && totals[name] > 0 {
+			t.Errorf("%s: %d", name, totals[name])
+		}
+	}
+	for i, e := range all {
+		first, last := e.memory[0], e.memory[len(e.memory)-1]
+		fmt.Printf("environment %d, MB at each tenth of the run: %.0f\n", i, e.memory)
+		if *maxGrowth > 0 && last > first+*maxGrowth {
+			t.Errorf("environment %d grew from %.0f to %.0f MB", i, first, last)
+		}
+	}
+}
