@@ -1,0 +1,31 @@
+//go:build integration
+
+package properties
+
+import (
+	"net/http"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/pxedge/pxedge/internal/local/emulator"
+	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
+)
+
+// The launcher applies changes with code of its own. A cold start is too slow for every case, so the settings are fixed.
+func TestThePropertiesHoldOfTheBuiltPackages(t *testing.T) {
+	h := harnesstest.StartBuilt(t, harness.Options{
+		Settings: everyFeature(), Origin: http.HandlerFunc(origin), Timeout: 30 * time.Second,
+	})
+	rapid.Check(t, func(rt *rapid.T) {
+		h.Human.Reset()
+		try(rt, h, func(rt *rapid.T, h *harness.Harness, res *emulator.Response, saw func(string)) {
+			awaitReports(t, h)
+			for _, holds := range []property{keepsSecrets, differsOnlyInOurHeaders, isAccepted} {
+				holds(rt, h, res, saw)
+			}
+		}, func(string) {})
+	})
+}
