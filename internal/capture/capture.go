@@ -35,9 +35,10 @@ type Request struct {
 }
 
 var (
-	codeFence  = regexp.MustCompile("(?m)^[ \t]*```\\w*[ \t]*$")
-	curlLine   = regexp.MustCompile(`(?mi)^[ \t]*(?:\$ +)?curl(?:\.exe)?\s`)
-	powerShell = regexp.MustCompile("(?mi)^\\s*(?:\\$session = |Invoke-WebRequest )|\\A\\s*curl.* `$")
+	codeFence       = regexp.MustCompile("(?m)^[ \t]*```\\w*[ \t]*$")
+	leadingComments = regexp.MustCompile(`\A(?:\s*(?://|#).*\n)+`)
+	curlLine        = regexp.MustCompile(`(?mi)^[ \t]*(?:\$ +)?curl(?:\.exe)?\s`)
+	powerShell      = regexp.MustCompile("(?mi)^\\s*(?:\\$session = |Invoke-WebRequest )|\\A\\s*curl.* `$")
 )
 
 // Read tells the format from the content. Unless it fails, there is at least one request.
@@ -46,6 +47,9 @@ func Read(source io.Reader) (Capture, error) {
 	if err != nil {
 		return Capture{}, err
 	}
+	text = leadingComments.ReplaceAllStringFunc(text, func(comments string) string {
+		return strings.Repeat("\n", strings.Count(comments, "\n")) // errors give line numbers
+	})
 	if strings.HasPrefix(strings.TrimSpace(text), "```") {
 		text = codeFence.ReplaceAllString(text, "")
 	}
@@ -83,6 +87,16 @@ func readText(source io.Reader) (string, error) {
 		number++
 	}
 	return "", fmt.Errorf("line %d is not UTF-8 text; save the file as UTF-8", number)
+}
+
+var methodName = regexp.MustCompile(`^[A-Z-]+$`)
+
+// checkMethod stops a slip such as "POST " from being explained as some other method.
+func checkMethod(method string) error {
+	if !methodName.MatchString(method) {
+		return errors.New("its method is not a word such as GET or POST")
+	}
+	return nil
 }
 
 func lineAt(text string, offset int) int {

@@ -60,6 +60,7 @@ func TestEverySpellingGivesTheSameRequest(t *testing.T) {
 		utf16, _ := wide.UTF16(wide.LittleEndian, wide.UseBOM).NewEncoder().String(text)
 		for saved, text := range map[string]string{
 			"as it is": text, "twice": text + "\n" + text, "UTF-16": utf16, "in a code fence": "```sh\n" + text + "\n```\n",
+			"under a comment": "// the login\n" + text,
 			"by Notepad":      "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"),
 			"trailing spaces": strings.ReplaceAll(text, "\n", "  \n"),
 		} {
@@ -152,6 +153,8 @@ func TestBodyIsCutAsCloudFrontCutsIt(t *testing.T) {
 func TestErrorsNameTheCauseAndQuoteNothing(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"Records":[{"cf":{"request":{"method":"GET","uri":"/","headers":{"cookie":"hunter2"}}}}]}`: "a header of the event is malformed",
+		`{"Records":[{"cf":{"request":{"method":"POST ","uri":"/"}}}]}`:                              "its method is not a word",
+		"curl a -X hunter2.":                  "its method is not a word",
 		" \n":                                 "it is empty",
 		"hunter2":                             "not a CloudFront event, a HAR file or a cURL command",
 		"curl a \\\n -d 'hunter2":             "line 2: the command is cut short",

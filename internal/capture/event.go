@@ -19,6 +19,9 @@ func (c *Capture) addEvent(event gjson.Result) error {
 	if req.Method == "" || req.Path == "" {
 		return errors.New("the event's request lacks its method or uri; compare it with a sample in events/")
 	}
+	if err := checkMethod(req.Method); err != nil {
+		return err
+	}
 	// The function would read a header in any other shape as empty, which explains nothing.
 	for _, lines := range event.Get("Records.0.cf.request.headers").ForEach {
 		if !lines.IsArray() || slices.ContainsFunc(lines.Array(), func(line gjson.Result) bool { return line.Get("value").Type != gjson.String }) {

@@ -72,7 +72,7 @@ func joinPairs(list gjson.Result, separator string, escape func(string) string) 
 
 func parseStarted(text string) (time.Time, error) {
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
-		if started, err := time.Parse(layout, text); err == nil {
+		if started, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
 			return started, nil
 		}
 	}

@@ -39,7 +39,7 @@ func atViewerRequest(method, url string, headers web.Headers, body string) (web.
 	}
 	req.Body = []byte(body[:min(len(body), cloudfront.ViewerRequest.MaxResponseBytes())])
 	req.BodyTruncated = len(req.Body) < len(body) || body == "" && announcesBody(headers)
-	return req, nil
+	return req, checkMethod(req.Method)
 }
 
 func announcesBody(headers web.Headers) bool {

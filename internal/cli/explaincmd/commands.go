@@ -75,7 +75,7 @@ func isCommand(arg string) bool {
 }
 
 func (f *flags) run(cmd *cobra.Command, paths []string) error {
-	if err := f.inputFlags.parse(time.Now()); err != nil {
+	if err := f.parse(time.Now()); err != nil {
 		return command.Usage(err)
 	}
 	// A terminal cuts a pasted line at 1 to 4 KB, and a line of cookies is often longer.
