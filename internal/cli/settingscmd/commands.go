@@ -3,7 +3,6 @@
 package settingscmd
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -37,20 +36,8 @@ arguments would end up in the shell's history and the process list.`,
 	}
 }
 
-// family makes a mistyped subcommand an error; cobra would print help and succeed.
 func family(parent *cobra.Command, children ...*cobra.Command) *cobra.Command {
 	parent.AddCommand(children...)
-	parent.SuggestionsMinimumDistance = 2
-	parent.Args = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return nil
-		}
-		if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
-			return fmt.Errorf("unknown command; did you mean %s?", strings.Join(near, " or "))
-		}
-		return errors.New("unknown command")
-	}
-	parent.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 	return parent
 }
 

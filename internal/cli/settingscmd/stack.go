@@ -53,12 +53,10 @@ func openParameters(cmd *cobra.Command, globals *command.Globals) (stack, config
 	return s, stored, err
 }
 
-// call runs one read or write, says so if it is slow, and adds the likely fix to an error.
+// call runs one read or write, and adds the likely fix to an error.
 func call[T any](cmd *cobra.Command, do func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeout(cmd.Context(), callLimit)
 	defer cancel()
-	slow := time.AfterFunc(5*time.Second, func() { cmd.PrintErrln("Still waiting for AWS...") })
-	defer slow.Stop()
 
 	result, err := do(ctx)
 	if err == nil {

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -90,7 +89,7 @@ func (in invocation) searchLogs(groups []edgelogs.Group, flags logsFlags) error 
 	events, total, err := edgelogs.Search(in.cmd.Context(), groups, flags.query)
 	if !in.JSON {
 		for _, e := range events {
-			in.say("%s %-14s %-15s %s", e.Time.Format("2006-01-02T15:04:05.000Z"), e.Region, e.Source, printable(e.Message))
+			in.say("%s %-14s %-15s %s", e.Time.Format("2006-01-02T15:04:05.000Z"), e.Region, e.Source, command.Printable(e.Message))
 		}
 	}
 	if total > len(events) {
@@ -117,14 +116,4 @@ func parseSince(text string, now time.Time) (time.Time, error) {
 		}
 	}
 	return time.Time{}, fmt.Errorf("--since is %q; use a period such as 30m, 6h or 2d, or a time such as 2026-01-31T09:00:00Z", text)
-}
-
-// printable keeps a line, which may quote a visitor, from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return ' '
-	}, text)
 }

@@ -6,11 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/cloudwatchlogs"
 	"github.com/aws/aws-sdk-go-v2/service/cloudwatchlogs/types"
+	"github.com/aws/smithy-go"
 
 	"github.com/pxedge/pxedge/internal/deploy"
 )
@@ -65,18 +67,45 @@ func eachGroup(groups []Group, visit func(i int, g Group) error) error {
 	}
 	failures := make([]error, len(groups))
 	var running sync.WaitGroup
-	for region, indexes := range byRegion {
+	for _, indexes := range byRegion {
 		running.Go(func() {
 			for _, i := range indexes {
-				if err := visit(i, groups[i]); err != nil {
-					failures[i] = fmt.Errorf("%s: %w", region, err)
+				if failures[i] = visit(i, groups[i]); failures[i] != nil {
 					return
 				}
 			}
 		})
 	}
 	running.Wait()
-	return errors.Join(failures...)
+	return byCause(groups, failures)
+}
+
+// byCause reports each cause once, since expired credentials fail every Region alike.
+func byCause(groups []Group, failures []error) error {
+	var distinct []error
+	regions := map[string][]string{}
+	for i, err := range failures {
+		if err == nil {
+			continue
+		}
+		cause := causeOf(err)
+		if regions[cause] == nil {
+			distinct = append(distinct, err)
+		}
+		regions[cause] = append(regions[cause], groups[i].Region)
+	}
+	for i, err := range distinct {
+		distinct[i] = fmt.Errorf("%s: %w", strings.Join(regions[causeOf(err)], ", "), err)
+	}
+	return errors.Join(distinct...)
+}
+
+// causeOf leaves out what differs in each of AWS's answers, such as the request id.
+func causeOf(err error) string {
+	if answer, ok := errors.AsType[smithy.APIError](err); ok {
+		return answer.ErrorCode()
+	}
+	return err.Error()
 }
 
 func missing(err error) bool {
