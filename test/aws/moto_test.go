@@ -5,6 +5,7 @@ package aws_test
 import (
 	"fmt"
 	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -85,6 +86,7 @@ func openAccount(t *testing.T) *account {
 
 	a := &account{t: t}
 	routes, proxy := http.NewServeMux(), httputil.NewSingleHostReverseProxy(moto.url)
+	proxy.ErrorLog = log.New(&moto.log, "", 0) // a function that is stopped abandons its calls
 	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		a.calls.Add(1)
 		moto.turn.Lock()

@@ -36,8 +36,8 @@ func startContainer(t *testing.T, a *account, name harness.Package, env ...strin
 	cmd.Env = append([]string{
 		"PATH=" + os.Getenv("PATH"), "LAMBDA_TASK_ROOT=" + task, "AWS_ENDPOINT_URL=" + a.url, "AWS_EC2_METADATA_DISABLED=true",
 		"AWS_SAM_LOCAL=true", "AWS_LAMBDA_FUNCTION_MEMORY_SIZE=128", "AWS_LAMBDA_FUNCTION_TIMEOUT=5", "AWS_LAMBDA_FUNCTION_HANDLER=index.handler",
-		"AWS_LAMBDA_FUNCTION_NAME=shop-" + string(name), "AWS_LAMBDA_FUNCTION_VERSION=$LATEST",
-		"AWS_LAMBDA_LOG_GROUP_NAME=aws/lambda/shop-" + string(name), "AWS_LAMBDA_LOG_STREAM_NAME=$LATEST",
+		"AWS_LAMBDA_FUNCTION_NAME=" + logicalIDs[name], "AWS_LAMBDA_FUNCTION_VERSION=$LATEST",
+		"AWS_LAMBDA_LOG_GROUP_NAME=aws/lambda/" + logicalIDs[name], "AWS_LAMBDA_LOG_STREAM_NAME=$LATEST",
 		"AWS_REGION=us-east-1", "AWS_DEFAULT_REGION=us-east-1", "AWS_ACCESS_KEY_ID=defaultkey", "AWS_SECRET_ACCESS_KEY=defaultsecret",
 		"AWS_ACCOUNT_ID=123456789012", "AWS_LAMBDA_INITIALIZATION_TYPE=on-demand",
 	}, env...)
@@ -97,7 +97,7 @@ func TestRIEHasNoDemoSettingsOutsideALocalRun(t *testing.T) {
 		"AWS_LAMBDA_LOG_STREAM_NAME=2026/01/31/[$LATEST]0123456789abcdef",
 	} {
 		t.Run(sign, func(t *testing.T) {
-			c := startContainer(t, openAccount(t), harness.ViewerRequest, sign)
+			c := startContainer(t, openAccount(t), harness.ViewerRequest, "AWS_LAMBDA_FUNCTION_NAME=shop-viewer-request", sign)
 			c.expect(t, "viewer-request-bot.json", "request")
 			harnesstest.Eventually(t, "the missing secret to be logged", func() bool { return strings.Contains(c.log.String(), "pxedge secret set") })
 		})
