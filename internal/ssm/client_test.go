@@ -70,7 +70,7 @@ func TestDemoSettingsOnlyApplyLocally(t *testing.T) {
 	var calls atomic.Int32
 	url := fakeAWS{goodParameters(), goodSecret, func(http.ResponseWriter, *http.Request, int) bool { calls.Add(1); return false }}.start(t)
 	setEnvironment(t, url, map[string]string{"AWS_SAM_LOCAL": "true"})
-	if s := startAndSettle(t); s.AppID != config.DemoAppID || s.Backend.Collector != demoBackend || calls.Load() > 0 {
+	if s := startAndSettle(t); s.AppID != config.DemoAppID || s.Backend.Collector != demoBackend || s.Backend.Client != demoScripts || calls.Load() > 0 {
 		t.Errorf("under sam local: %+v, after %d calls", s, calls.Load())
 	}
 	for name, value := range map[string]string{

@@ -11,8 +11,12 @@ import (
 	"github.com/pxedge/pxedge/internal/config"
 )
 
-// demoBackend is the discard port: calls fail at once, and none leaves the machine.
-const demoBackend = "http://127.0.0.1:9"
+const (
+	// demoBackend is a port where nothing can listen, so calls fail at once.
+	demoBackend = "http://127.0.0.1:0"
+	// demoScripts is only named in results, never called. Its port is one that CloudFront accepts.
+	demoScripts = "http://127.0.0.1:1024"
+)
 
 // Store holds a function's current settings. It is safe for concurrent use.
 // Only calls to its methods start work, so an idle store has no timers.
@@ -46,7 +50,8 @@ type snapshot struct {
 // from beside the executable. ctx must last as long as the store is used.
 func Start(ctx context.Context, log *slog.Logger) *Store {
 	if isLocalRun() {
-		settings, _ := config.Resolve(config.Demo(demoBackend), nil)
+		settings, _ := config.Resolve(config.Demo(demoScripts), nil)
+		settings.Backend.SAPI, settings.Backend.Collector = demoBackend, demoBackend // no option takes port 0
 		return fixedStore(settings)
 	}
 	account, err := accountFromEnvironment()
