@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -64,7 +66,9 @@ func FuzzEvent(f *testing.F) {
 	for _, seed := range []string{requestEvent, responseEvent, "", "null", `{"Records":[{"cf":{"request":{"headers":[1],"uri":7,"body":{"data":"%"}}}}]}`} {
 		f.Add([]byte(seed))
 	}
-	settings, _ := config.Resolve(config.Demo("http://127.0.0.1:9"), nil)
+	backend := httptest.NewServer(http.NotFoundHandler())
+	f.Cleanup(backend.Close)
+	settings, _ := config.Resolve(config.Demo(backend.URL), nil)
 	var log bytes.Buffer
 	options := Options{Settings: fixed{settings}, Log: &log}
 	functions := []*Function{NewViewerRequest(options), NewOriginResponse(options), NewFirstParty(options)}

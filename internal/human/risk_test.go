@@ -147,7 +147,7 @@ func FuzzRiskAnswer(f *testing.F) {
 		f.Add(200, []byte(seed))
 		f.Add(500, []byte(seed))
 	}
-	settings, _ := config.Resolve(config.Demo("http://127.0.0.1:0"), nil)
+	settings := &config.Settings{AuthToken: config.DemoAuthToken}
 	f.Fuzz(func(t *testing.T, status int, body []byte) {
 		score := readScore(settings, httpconn.Answer{Status: status, Body: body}, nil)
 		if failure := score.Failure; failure != nil {
