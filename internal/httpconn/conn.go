@@ -133,11 +133,11 @@ func (c *Conn) hasHead() bool {
 
 func (c *Conn) read(limit int) (Answer, error) {
 	c.spent = true
-	res, err := c.readHead()
+	res, err := c.readHead() //nolint:bodyclose // closing would drain it
 	if err != nil {
 		return Answer{}, err
 	}
-	// The quota has room for chunked framing too. The body is not closed, since that would drain it.
+	// The quota has room for chunked framing too.
 	c.quota.N = 2*int64(limit) + maxHeadBytes
 	body, err := io.ReadAll(io.LimitReader(res.Body, int64(limit)+1))
 	if len(body) > limit {

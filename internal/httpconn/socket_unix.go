@@ -3,6 +3,7 @@
 package httpconn
 
 import (
+	"errors"
 	"io"
 	"os"
 	"syscall"
@@ -18,7 +19,7 @@ func (s *socket) readNow(p []byte) (n int, err error) {
 		return 0, closed
 	}
 	switch {
-	case err == syscall.EAGAIN || err == syscall.EINTR:
+	case errors.Is(err, syscall.EAGAIN) || errors.Is(err, syscall.EINTR):
 		return 0, os.ErrDeadlineExceeded
 	case err != nil:
 		return 0, os.NewSyscallError("read", err)

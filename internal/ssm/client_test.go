@@ -103,9 +103,11 @@ func TestFaultyAnswersAreErrors(t *testing.T) {
 	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { redirected.Store(true) }))
 	defer elsewhere.Close()
 	for name, fault := range map[string]http.HandlerFunc{
-		"throttle":     func(w http.ResponseWriter, _ *http.Request) { refuse(w, "ThrottlingException") },
-		"reset":        func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
-		"redirect":     func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, elsewhere.URL, 307) },
+		"throttle": func(w http.ResponseWriter, _ *http.Request) { refuse(w, "ThrottlingException") },
+		"reset":    func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
+		"redirect": func(w http.ResponseWriter, r *http.Request) {
+			http.Redirect(w, r, elsewhere.URL, http.StatusTemporaryRedirect)
+		},
 		"empty":        func(http.ResponseWriter, *http.Request) {},
 		"empty object": func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "{}") },
 		"cut short":    func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"Parameters":[],"SecretString":"s3cr3t`) },

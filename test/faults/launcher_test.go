@@ -24,20 +24,21 @@ func FuzzLauncher(f *testing.F) {
 		`{"headers":{"a":[{"value":"é"}]}}`, `{"fields":{"uri":"/a"}}`, `{"fields":"text"}`,
 	} {
 		for _, frame := range []string{`{"id":ID,"change":%}`, `{"id":ID,"fallback":%}`, `{"id":0,"fallback":%}`, `{"id":-1,"change":%}`, "%"} {
-			f.Add([]byte(strings.Replace(frame, "%", change, 1)+"\n"), uint8(51))
+			f.Add([]byte(strings.Replace(frame, "%", change, 1)+"\n"), uint8(51), false)
 		}
 	}
-	f.Add([]byte("{\"id\":ID,\"change\":{}}\n{\"id\":ID,\"change\":{\"response\":{\"status\":\"418\"}}}\n\xff"), uint8(3))
+	f.Add([]byte("{\"id\":ID,\"change\":{}}\n{\"id\":ID,\"change\":{\"response\":{\"status\":\"418\"}}}\n\xff"), uint8(3), false)
+	f.Add([]byte("{"), uint8(0), true)
 
 	host, err := nodehost.New(nodehost.Options{Module: "testdata/scripted.mjs", Node: harnesstest.Node(f), Name: "local-viewer-request"})
 	if err != nil {
 		f.Fatal(err)
 	}
 	f.Cleanup(host.Close)
-	f.Fuzz(func(t *testing.T, output []byte, cut uint8) {
+	f.Fuzz(func(t *testing.T, output []byte, cut uint8, starved bool) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 		defer cancel()
-		script, _ := json.Marshal(map[string]any{"output": append([]byte{}, output...), "cut": cut, "event": json.RawMessage(event)})
+		script, _ := json.Marshal(map[string]any{"output": append([]byte{}, output...), "cut": cut, "starved": starved, "event": json.RawMessage(event)})
 		results, err := host.Invoke(ctx, script)
 		if err != nil {
 			t.Fatal(err)

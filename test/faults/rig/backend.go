@@ -78,7 +78,7 @@ func redirect(w http.ResponseWriter, req *http.Request, next http.Handler) {
 	if req.URL.RawQuery == "moved" {
 		next.ServeHTTP(w, req)
 	} else {
-		http.Redirect(w, req, req.URL.Path+"?moved", 307)
+		http.Redirect(w, req, req.URL.Path+"?moved", http.StatusTemporaryRedirect)
 	}
 }
 
