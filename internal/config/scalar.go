@@ -212,11 +212,11 @@ func bearerToken() kind[Secret] {
 
 func cookieSecrets() kind[[]Secret] {
 	return kind[[]Secret]{name: "text, or a list of two", parse: parseCookieSecrets, native: func(secrets []Secret) any {
-		clear := make([]string, len(secrets))
+		plain := make([]string, len(secrets))
 		for i, secret := range secrets {
-			clear[i] = string(secret)
+			plain[i] = string(secret)
 		}
-		return clear
+		return plain
 	}}
 }
 
