@@ -9,6 +9,7 @@ import (
 	"log"
 	"os"
 	"regexp"
+	"slices"
 	"time"
 )
 
@@ -68,31 +69,32 @@ func (p plan) run(ctx context.Context) (results, error) {
 }
 
 func (p plan) runSetting(ctx context.Context, work string, s setting, sides []side, all results) error {
-	r, err := newRig(ctx, p, work, s)
-	if err != nil {
-		return err
-	}
-	defer r.close()
-	if s.throttled {
-		if r.quota, err = newQuota(); err != nil {
+	var rigs []*rig
+	for _, side := range sides {
+		r, err := newRig(ctx, p, work, s, side)
+		if err != nil {
+			return err
+		}
+		defer r.close()
+		if rigs = append(rigs, r); !s.throttled {
+			continue
+		}
+		if r.quota, err = newQuota(side.name); err != nil {
 			log.Printf("%s is left out, since no CPU quota can be set: %v", s.name, err)
 			return nil
 		}
 	}
-	// The sides take turns within each round, so that a drifting machine favours none.
 	for round := range p.rounds {
 		started := time.Now()
 		for _, c := range s.scenarios() {
-			for _, side := range sides {
-				k := key{s.name, c.name, side.name}
-				if !p.only.MatchString(k.String()) {
-					continue
-				}
-				t, err := r.measure(ctx, side, c)
-				if err != nil {
-					return fmt.Errorf("%s: %w", k, err)
-				}
-				all[k] = append(all[k], t)
+			keyOf := func(r *rig) key { return key{s.name, c.name, r.side.name} }
+			chosen := slices.DeleteFunc(slices.Clone(rigs), func(r *rig) bool { return !p.only.MatchString(keyOf(r).String()) })
+			turns, err := p.measure(ctx, s, c, chosen)
+			if err != nil {
+				return fmt.Errorf("%s/%s/%w", s.name, c.name, err)
+			}
+			for i, r := range chosen {
+				all[keyOf(r)] = append(all[keyOf(r)], turns[i])
 			}
 		}
 		log.Printf("%s: round %d of %d took %.0f s", s.name, round+1, p.rounds, time.Since(started).Seconds())

@@ -3,163 +3,72 @@ package main
 import (
 	"context"
 	"fmt"
-	"maps"
 	"time"
-
-	"github.com/pxedge/pxedge/internal/human"
-	"github.com/pxedge/pxedge/internal/local/fakeaws"
-	"github.com/pxedge/pxedge/internal/local/harness"
-	"github.com/pxedge/pxedge/internal/local/nodehost"
-	"github.com/pxedge/pxedge/internal/local/standin"
 )
 
-const (
-	// pause lets a process finish what it does after answering, and fall asleep.
-	pause = time.Millisecond
-	// timeout is Lambda's longest, which a throttled cold start needs.
-	timeout = 30 * time.Second
-)
+// stint is how many requests a side gets before the next side's go. It is
+// short, so that a machine whose speed drifts favours none.
+const stint = 25
 
-// turn is one side's go at one scenario. Times are in milliseconds, one for each request.
+// turn is one side's share of one round of a scenario. Times are in milliseconds, one for each request.
 type turn struct {
 	latency, cpu []float64
 	peakMB       float64
 }
 
-// session is one side's processes, from start to end.
-type session struct {
-	*rig
-	side              side
-	scenario          scenario
-	request, measured *nodehost.Host
-	event             []byte
-	sent              int
-}
-
-func (r *rig) measure(ctx context.Context, side side, c scenario) (t turn, err error) {
-	r.Human.Delay(standin.Collector, c.collectorDelay)
-	r.AWS.Delay(fakeaws.GetParametersByPath, c.awsDelay)
-	r.AWS.Delay(fakeaws.GetSecretValue, c.awsDelay)
-
-	sessions, requests := 1, r.plan.requests
+// measure runs one round of a scenario, and returns a turn for each rig.
+func (p plan) measure(ctx context.Context, s setting, c scenario, rigs []*rig) ([]turn, error) {
+	starts, requests := 1, p.requests
 	switch {
-	case c.cold && (r.quota != nil || c.awsDelay > 0):
-		sessions, requests = max(1, r.plan.coldStarts/3), 1
+	case c.cold && (s.throttled || c.awsDelay > 0):
+		starts, requests = max(1, p.coldStarts/3), 1
 	case c.cold:
-		sessions, requests = r.plan.coldStarts, 1
-	case r.quota != nil || c.collectorDelay > 0:
+		starts, requests = p.coldStarts, 1
+	case s.throttled || c.collectorDelay > 0:
 		requests = max(1, requests/10)
 	}
-	for i := 0; i < sessions && err == nil; i++ {
-		s := &session{rig: r, side: side, scenario: c}
-		err = s.run(ctx, requests, &t)
+	turns := make([]turn, len(rigs))
+	for range starts {
+		if err := alternate(ctx, c, rigs, requests, turns); err != nil {
+			return nil, err
+		}
 	}
-	return t, err
+	return turns, nil
 }
 
-func (s *session) run(ctx context.Context, requests int, t *turn) (err error) {
-	s.Human.Reset()
-	if s.request, err = s.start(ctx, s.side.request, harness.ViewerRequest, s.scenario); err != nil {
-		return err
+// alternate starts every side, and sends each its requests in stints.
+func alternate(ctx context.Context, c scenario, rigs []*rig, requests int, turns []turn) error {
+	sessions := make([]*session, len(rigs))
+	for i, r := range rigs {
+		sessions[i] = &session{rig: r, scenario: c}
+		defer sessions[i].close()
 	}
-	defer s.request.Close()
-	if s.measured = s.request; s.scenario.atResponse && s.side.response != s.side.request {
-		if s.measured, err = s.start(ctx, s.side.response, harness.OriginResponse, s.scenario); err != nil {
-			return err
+	each := func(step func(*session, *turn) error) error {
+		for i, s := range sessions {
+			if err := step(s, &turns[i]); err != nil {
+				return fmt.Errorf("%s: %w", s.side.name, err)
+			}
 		}
-		defer s.measured.Close()
-	}
-
-	if err := s.warmUp(ctx); err != nil {
-		return err
-	}
-	if s.quota != nil {
-		if err := s.quota.impose(treeOf(s.measured.PID())); err != nil {
-			return err
-		}
-	}
-	for range requests {
-		if err := s.send(ctx, t); err != nil {
-			return err
-		}
-		time.Sleep(s.scenario.collectorDelay) // so that no side's requests overlap the last one's activity
-	}
-	t.peakMB = max(t.peakMB, treeOf(s.measured.PID()).peakMB())
-	return s.checkDelivery()
-}
-
-// warmUp gives V8 time to compile, with the collector near.
-func (s *session) warmUp(ctx context.Context) error {
-	if s.scenario.cold {
 		return nil
 	}
-	s.Human.Delay(standin.Collector, 0)
-	defer s.Human.Delay(standin.Collector, s.scenario.collectorDelay)
-	for range s.plan.requests / 5 {
-		if err := s.send(ctx, &turn{}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
-func (s *session) send(ctx context.Context, t *turn) error {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	if s.sent++; s.event == nil || !s.scenario.repeat {
-		s.event = s.scenario.visit(s.Harness).event()
-	}
-	event := s.event
-	if s.scenario.atResponse {
-		result, err := s.request.Invoke(ctx, event)
-		if err != nil {
-			return err
-		}
-		if event, err = responseEvent(result); err != nil {
-			return err
-		}
-		time.Sleep(pause)
-	}
-
-	before, started := treeOf(s.measured.PID()).cpu(), time.Now()
-	result, err := s.measured.Invoke(ctx, event)
-	elapsed := time.Since(started)
-	if err != nil {
-		return fmt.Errorf("%w\n%s", err, s.measured.Logs())
-	}
-	time.Sleep(pause)
-	t.latency = append(t.latency, milliseconds(elapsed))
-	t.cpu = append(t.cpu, milliseconds(treeOf(s.measured.PID()).cpu()-before))
-	if got := verdictOf(result); s.side.enforces && got != s.scenario.verdict {
-		return fmt.Errorf("the verdict is %s, not %s\n%s", got, s.scenario.verdict, s.measured.Logs())
-	}
-	return nil
-}
-
-func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
-
-// checkDelivery waits, if it must, for the last batch.
-func (s *session) checkDelivery() error {
-	if !s.side.enforces {
-		return nil
-	}
-	want, wantRisk := map[string]int{}, 0
-	for _, kind := range s.scenario.activities {
-		want[kind] = s.sent
-	}
-	if s.scenario.asksRisk {
-		wantRisk = s.sent
-	}
-	for deadline := time.Now().Add(3 * time.Second); ; time.Sleep(10 * time.Millisecond) {
-		got := s.Human.Counts()
-		if !s.scenario.atResponse {
-			delete(got.Activities, human.AdditionalS2S) // with no response stage, the reference sends it early
-		}
-		if maps.Equal(got.Activities, want) && got.Calls[standin.Risk] == wantRisk && got.Refused == 0 {
+	err := each(func(s *session, _ *turn) error { return s.open(ctx) })
+	for left := requests; left > 0 && err == nil; left -= stint {
+		err = each(func(s *session, t *turn) error {
+			for range min(stint, left) {
+				if err := s.send(ctx, t); err != nil {
+					return err
+				}
+				time.Sleep(c.collectorDelay) // so that no side's requests overlap the last one's activity
+			}
 			return nil
-		}
-		if time.Now().After(deadline) {
-			return fmt.Errorf("HUMAN got %+v, not %v and %d Risk API calls\n%s", got, want, wantRisk, s.request.Logs())
-		}
+		})
 	}
+	if err != nil {
+		return err
+	}
+	return each(func(s *session, t *turn) error {
+		t.peakMB = max(t.peakMB, treeOf(s.measured.PID()).peakMB())
+		return s.checkDelivery()
+	})
 }

@@ -20,12 +20,12 @@ const (
 // quota is a control group below the benchmark's own, for its children alone.
 type quota struct{ directory string }
 
-func newQuota() (*quota, error) {
+func newQuota(name string) (*quota, error) {
 	parent, isV1 := ownGroup()
 	if parent == "" {
 		return nil, errors.New("this process is in no control group")
 	}
-	q := &quota{filepath.Join(parent, fmt.Sprint("pxedge-bench-", os.Getpid()))}
+	q := &quota{filepath.Join(parent, fmt.Sprint("pxedge-bench-", os.Getpid(), "-", name))}
 	if err := os.Mkdir(q.directory, 0o755); err != nil {
 		return nil, err
 	}

@@ -23,21 +23,22 @@ var sharedSettings = config.Values{
 // systemRoots are where Debian and Amazon Linux keep theirs.
 var systemRoots = []string{"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"}
 
-// rig is the stand-ins that every side runs against.
+// rig is one side, with stand-ins of its own so that what they get can be counted.
 type rig struct {
 	*harness.Harness
 	plan  plan
+	side  side
 	aws   *loopback.Server
 	env   []string
 	quota *quota // or nil
 }
 
-func newRig(ctx context.Context, p plan, work string, s setting) (*rig, error) {
+func newRig(ctx context.Context, p plan, work string, s setting, side side) (*rig, error) {
 	h, err := harness.Start(ctx, harness.Options{Settings: sharedSettings, TLS: s.tls, Keep: 1})
 	if err != nil {
 		return nil, err
 	}
-	r := &rig{Harness: h, plan: p, aws: h.AWSServer, env: []string{"BENCH_SETTINGS=" + inlined(h.Values())}}
+	r := &rig{Harness: h, plan: p, side: side, aws: h.AWSServer, env: []string{"BENCH_SETTINGS=" + inlined(h.Values())}}
 	if s.tls {
 		err = r.secure(work)
 	}
@@ -57,7 +58,7 @@ func (r *rig) secure(work string) error {
 			break
 		}
 	}
-	roots := filepath.Join(work, "roots.pem")
+	roots := filepath.Join(work, r.side.name+"-roots.pem")
 	r.aws, r.env = aws, append(r.env, "SSL_CERT_FILE="+roots, "NODE_EXTRA_CA_CERTS="+r.CertFile)
 	return os.WriteFile(roots, slices.Concat(system, r.Certificate.PEM), 0o600)
 }
