@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pxedge/pxedge/internal/fault"
+	"github.com/pxedge/pxedge/internal/rawio"
 )
 
 const maxDuration = time.Second
@@ -19,6 +20,7 @@ func Call[T any](ctx context.Context, run func(context.Context) T) (T, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
+	rawio.WakeMonitor()
 
 	type outcome struct {
 		value T

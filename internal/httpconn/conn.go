@@ -57,7 +57,7 @@ func Dial(ctx context.Context, server Server) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Conn{socket: &socket{TCPConn: tcp.(*net.TCPConn)}}
+	c := &Conn{socket: newSocket(tcp.(*net.TCPConn))}
 	c.stream = c.socket
 	if server.TLSName != "" {
 		secure := tls.Client(c.socket, tlsConfig(server.TLSName))

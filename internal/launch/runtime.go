@@ -1,9 +1,12 @@
 package launch
 
 import (
+	"io"
 	"os"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/pxedge/pxedge/internal/rawio"
 )
 
 // memoryLimit leaves room for Node.js within 128 MB.
@@ -16,8 +19,10 @@ func tuneRuntime() {
 }
 
 // openLauncherPipe returns the descriptor that the launcher opens after the standard three.
-func openLauncherPipe() *os.File {
+func openLauncherPipe() io.ReadWriter {
 	const descriptor = 3
-	makePollable(descriptor)
-	return os.NewFile(descriptor, "launcher")
+	if !makePollable(descriptor) {
+		return os.NewFile(descriptor, "launcher")
+	}
+	return rawio.Wrap(os.NewFile(descriptor, "launcher"))
 }

@@ -6,7 +6,7 @@ import "syscall"
 
 // makePollable lets Go wait for the pipe in its poller. A blocking read would
 // hold the only processor until the runtime noticed.
-func makePollable(descriptor int) {
+func makePollable(descriptor int) bool {
 	syscall.CloseOnExec(descriptor)
-	_ = syscall.SetNonblock(descriptor, true) // blocking reads work too
+	return syscall.SetNonblock(descriptor, true) == nil
 }
