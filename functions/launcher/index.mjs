@@ -10,7 +10,7 @@ const { spawn } = process.getBuiltinModule('node:child_process');
 const INIT_MS = 5000;
 const MARGIN_MS = 400;
 const MAX_PAUSE_MS = 2000;
-const MAX_LINE_LENGTH = 8 << 20;
+const MAX_LINE_LENGTH = 2_500_000; // a 1 MB response with every character escaped; more would let garbage fill our memory
 
 /** @type {Binary | undefined} */
 let binary;

@@ -54,12 +54,18 @@ func encodeResponse(trigger cloudfront.Trigger, res *web.Response) (generated *c
 	}
 	switch {
 	case res.Status == 204 || len(res.Body) == 0:
-	case utf8.Valid(res.Body) && !slices.Contains(res.Body, 0):
+	case isText(res.Body):
 		generated.Body = string(res.Body)
 	default:
 		generated.Body, generated.BodyEncoding = base64.StdEncoding.EncodeToString(res.Body), "base64"
 	}
 	return generated, size <= cloudfront.MaxHeaderBytes && size+len(generated.Body) <= trigger.MaxResponseBytes()
+}
+
+// isText is true of what JSON can at most double, which the launcher's limit on a line relies on.
+func isText(body []byte) bool {
+	isControl := func(c byte) bool { return c < ' ' && c != '\t' && c != '\n' && c != '\r' }
+	return utf8.Valid(body) && !slices.ContainsFunc(body, isControl)
 }
 
 // headerValue refuses a line break, and percent-encodes all else that is not printable ASCII.

@@ -109,4 +109,10 @@ func (p *pipe) send(id uint64, kind string, change []byte) error {
 }
 
 // encodeChange returns JSON with no line break in it.
-func encodeChange(change cloudfront.Change) ([]byte, error) { return json.Marshal(change) }
+func encodeChange(change cloudfront.Change) ([]byte, error) {
+	var line bytes.Buffer
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false) // it could make a relayed page six times as long
+	err := encoder.Encode(change)
+	return bytes.TrimSuffix(line.Bytes(), []byte("\n")), err
+}

@@ -3,11 +3,14 @@
 package faults
 
 import (
+	"io"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/pxedge/pxedge/internal/cloudfront"
 	"github.com/pxedge/pxedge/internal/config"
@@ -145,4 +148,25 @@ func TestARelayedLoginIsNotSentTwiceIfTheBinaryDies(t *testing.T) {
 	if logins.Load() != 1 {
 		t.Errorf("the origin got %d logins", logins.Load())
 	}
+}
+
+func TestTheLargestRelayedAnswerIsNotTakenForGarbage(t *testing.T) {
+	r := startAlone(t, rig.Options{Options: harness.Options{
+		Placement: cloudfront.OriginRequest,
+		Timeout:   30 * time.Second,
+		Settings:  config.Values{"px_login_successful_reporting_method": "body", "px_login_successful_body_regex": "welcome"},
+		Origin: http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+			_, _ = io.WriteString(w, largeAnswers[req.URL.RawQuery])
+		}),
+	}})
+	for name, want := range largeAnswers {
+		if got := expect(t, r, login("/login?"+name), 200).Body; string(got) != want {
+			t.Errorf("%s: got %d bytes, want %d", name, len(got), len(want))
+		}
+	}
+}
+
+// largeAnswers are those that JSON lengthens most.
+var largeAnswers = map[string]string{
+	"markup": strings.Repeat("<", 990_000), "quotes": strings.Repeat(`"`, 990_000), "controls": strings.Repeat("\x01", 740_000),
 }

@@ -12,7 +12,7 @@ import { api, byId, element, inputById } from './dom.js';
 /** @type {Record<string, string>} */
 const VERDICTS = { pass: 'Passed', block: 'Blocked', simulated_block: 'Would block', skip: 'Skipped', answer: 'Served', error: 'Error' };
 /** @type {Record<string, string>} */
-const TOKEN_FIELDS = { s: 'Score', a: 'Block action', t: 'Expires', v: 'Visitor', u: 'Token', cpa: 'Hype sale passed', h: 'HMAC' };
+const TOKEN_FIELDS = { s: 'Score', a: 'Block action', t: 'Expires', v: 'Visitor', u: 'UUID', cpa: 'Hype sale passed', h: 'HMAC' };
 
 /** @type {Summary[]} */
 let requests = [];
@@ -20,7 +20,7 @@ let chosen = 0;
 let shown = '';
 
 /** @param {number} milliseconds */
-const took = (milliseconds) => `${milliseconds.toFixed(1)} ms`;
+const took = (milliseconds) => `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`;
 
 /** @param {Summary} request */
 const verdictTag = ({ verdict }) => element('span', { className: `tag ${verdict}` }, VERDICTS[verdict] ?? 'Waiting');
