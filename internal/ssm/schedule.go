@@ -106,6 +106,7 @@ func (s *Store) isLoaded() bool {
 
 func (s *Store) markLoaded() {
 	if !s.isLoaded() {
+		s.publish() // a woken visitor reads the snapshot without the lock
 		close(s.loaded)
 	}
 }

@@ -70,6 +70,21 @@ func TestFirstWaitEndsWithItsContext(t *testing.T) {
 	})
 }
 
+func TestSettingsAreVisibleBeforeTheFirstWaitEnds(t *testing.T) {
+	simulate(t, nil, func(r *rig) {
+		// The store reads its clock just before it publishes, which is when a woken visitor could overtake it.
+		r.now = func() time.Time {
+			if r.isLoaded() && r.snapshot.Load().settings == nil {
+				r.t.Error("a visitor woken now would find no settings")
+			}
+			return time.Now()
+		}
+		if r.loadAndVisit() == nil {
+			r.t.Error("the first visitor found no settings")
+		}
+	})
+}
+
 func TestLayers(t *testing.T) {
 	packaged := packagedValues()
 	packaged[config.LoggerAuthToken] = "s3cr3t-packaged"
