@@ -50,7 +50,8 @@ function start() {
     const lines = String(chunk).split('\n');
     lines[0] = unread + lines[0];
     unread = lines.pop() ?? '';
-    if (unread.length > MAX_LINE_LENGTH || !lines.every((line) => receive(self, line))) self.stop('the binary wrote garbage');
+    const mayBeMessage = unread === '' || (unread.length <= MAX_LINE_LENGTH && unread[0] === '{');
+    if (!lines.every((line) => receive(self, line)) || !mayBeMessage) self.stop('the binary wrote garbage');
   });
   return self;
 }

@@ -90,7 +90,7 @@ func TestAStoppedBinaryCostsOneVerdict(t *testing.T) {
 }
 
 func TestABrokenBinaryLetsVisitorsThroughUntilItIsMended(t *testing.T) {
-	for _, impostor := range append([]string{"never-starts"}, rig.Impostors...) {
+	for _, impostor := range append([]string{"never-starts", "writes-endless-answer"}, rig.Impostors...) {
 		t.Run(impostor, func(t *testing.T) {
 			r := start(t, rig.Options{Before: func(r *rig.Rig) { r.ReplaceBinary(enforcer, impostor) }})
 			expectLastResort(t, r)
@@ -107,6 +107,16 @@ func TestABrokenBinaryLetsVisitorsThroughUntilItIsMended(t *testing.T) {
 			r.Signal(enforcer, syscall.SIGKILL)
 			expectLastResort(t, r, "x-px-data-enrichment")
 			expectNoColdStart(t, r)
+		})
+	}
+}
+
+func TestGarbageIsNoticedBeforeItsLineEnds(t *testing.T) {
+	for _, impostor := range []string{"writes-a-word", "writes-endless-answer"} {
+		t.Run(impostor, func(t *testing.T) {
+			r := start(t, rig.Options{Before: func(r *rig.Rig) { r.ReplaceBinary(enforcer, impostor) }})
+			expectLastResort(t, r)
+			keepAsking(t, r, bot(), "the cause", func(*emulator.Response) bool { return logged(r, "the binary wrote garbage") })
 		})
 	}
 }
