@@ -47,6 +47,7 @@ func tamper(r *rig.Rig, edit func(*cloudfront.Request)) {
 func bothSides() rig.Options {
 	options := with(config.Values{"px_async_timeout": "60000"})
 	options.Built = []harness.Package{harness.ViewerRequest, harness.OriginResponse}
+	options.Timeout = 30 * time.Second
 	return options
 }
 

@@ -24,8 +24,9 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// These tests mostly wait, so the number of cores is no guide. -parallel still overrides this.
-	if err := flag.Set("test.parallel", "32"); err != nil {
+	// These tests mostly wait, so the number of cores is no guide. With many more at once, cold starts
+	// starve each other past the real deadlines. -parallel still overrides this.
+	if err := flag.Set("test.parallel", "12"); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())

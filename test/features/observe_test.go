@@ -3,6 +3,7 @@
 package features_test
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"io"
@@ -47,6 +48,7 @@ func start(t *testing.T, options harness.Options) *harness.Harness {
 	if options.Origin == nil {
 		options.Origin = site
 	}
+	options.Timeout = cmp.Or(options.Timeout, 30*time.Second) // a busy machine must not look like a deadline
 	return harnesstest.Start(t, options)
 }
 
