@@ -14,8 +14,13 @@ import (
 
 // This is how a function meets a hook: with one processor, after an idle wait for the launcher.
 func TestAHookThatNeverYieldsIsGivenUp(t *testing.T) {
+	if os.Getenv("PLAY_LAUNCHER") != "" {
+		time.Sleep(200 * time.Millisecond)
+		return
+	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	launcher := exec.Command("sleep", "0.2")
+	launcher := exec.Command(os.Args[0], "-test.run", t.Name())
+	launcher.Env = append(os.Environ(), "PLAY_LAUNCHER=1")
 	pipe, err := launcher.StdoutPipe()
 	if err == nil {
 		err = launcher.Start()
