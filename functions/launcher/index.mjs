@@ -48,9 +48,10 @@ function start() {
   pipe.setEncoding('utf8').unref();
   pipe.on('error', () => {}).on('close', () => self.stop('the binary exited')).on('data', (chunk) => {
     const lines = String(chunk).split('\n');
+    const isSameLine = unread !== '' && lines.length === 1; // looking at its start again would copy all of it
     lines[0] = unread + lines[0];
     unread = lines.pop() ?? '';
-    const mayBeMessage = unread === '' || (unread.length <= MAX_LINE_LENGTH && unread[0] === '{');
+    const mayBeMessage = unread.length <= MAX_LINE_LENGTH && (isSameLine || unread === '' || unread[0] === '{');
     if (!lines.every((line) => receive(self, line)) || !mayBeMessage) self.stop('the binary wrote garbage');
   });
   return self;
