@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -51,7 +52,19 @@ func (r *Rig) link(name harness.Package, target string) {
 func (r *Rig) Signal(name harness.Package, signal syscall.Signal) {
 	for _, pid := range children(r.Hosts(name)[0].PID()) {
 		_ = syscall.Kill(pid, signal) // it may just have ended
+		if signal == syscall.SIGSTOP {
+			// Kill returns while other threads may still run, for long enough to answer.
+			harnesstest.Eventually(r.t, "the binary to stop", func() bool { return isStopped(pid) })
+		}
 	}
+}
+
+func isStopped(pid int) bool {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/status", pid))
+	return !slices.ContainsFunc(threads, func(thread string) bool {
+		status, err := os.ReadFile(thread)
+		return err == nil && !strings.Contains(string(status), "State:\tT")
+	})
 }
 
 func children(parent int) (pids []int) {
