@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -30,7 +29,7 @@ func run(t *testing.T, options harness.Options, test func(*testing.T, *harness.H
 	t.Parallel()
 	settings := config.Values{"px_s2s_timeout": "20000", "px_first_party_timeout_ms": "20000"}
 	maps.Copy(settings, options.Settings)
-	options.Settings, options.Timeout = settings, 30*time.Second
+	options.Settings, options.Timeout = settings, harnesstest.Patience
 	for name, start := range runtimes {
 		t.Run(name, func(t *testing.T) {
 			h := start(t, options)

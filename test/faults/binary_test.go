@@ -10,12 +10,12 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/pxedge/pxedge/internal/cloudfront"
 	"github.com/pxedge/pxedge/internal/config"
 	"github.com/pxedge/pxedge/internal/local/emulator"
 	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
 	"github.com/pxedge/pxedge/internal/local/standin"
 	"github.com/pxedge/pxedge/internal/web"
 	"github.com/pxedge/pxedge/test/faults/rig"
@@ -116,7 +116,7 @@ func TestGarbageIsNoticedBeforeItsLineEnds(t *testing.T) {
 		t.Run(impostor, func(t *testing.T) {
 			r := start(t, rig.Options{Before: func(r *rig.Rig) { r.ReplaceBinary(enforcer, impostor) }})
 			expectLastResort(t, r)
-			keepAsking(t, r, bot(), "the cause", func(*emulator.Response) bool { return logged(r, "the binary wrote garbage") })
+			expectLog(t, r, "the binary wrote garbage")
 		})
 	}
 }
@@ -163,7 +163,7 @@ func TestARelayedLoginIsNotSentTwiceIfTheBinaryDies(t *testing.T) {
 func TestTheLargestRelayedAnswerIsNotTakenForGarbage(t *testing.T) {
 	r := startAlone(t, rig.Options{Options: harness.Options{
 		Placement: cloudfront.OriginRequest,
-		Timeout:   30 * time.Second,
+		Timeout:   harnesstest.Patience,
 		Settings:  config.Values{"px_login_successful_reporting_method": "body", "px_login_successful_body_regex": "welcome"},
 		Origin: http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
 			_, _ = io.WriteString(w, largeAnswers[req.URL.RawQuery])

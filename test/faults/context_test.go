@@ -13,6 +13,7 @@ import (
 	"github.com/pxedge/pxedge/internal/config"
 	"github.com/pxedge/pxedge/internal/local/emulator"
 	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
 	"github.com/pxedge/pxedge/internal/seal"
 	"github.com/pxedge/pxedge/test/faults/rig"
 )
@@ -47,7 +48,7 @@ func tamper(r *rig.Rig, edit func(*cloudfront.Request)) {
 func bothSides() rig.Options {
 	options := with(config.Values{"px_async_timeout": "60000"})
 	options.Built = []harness.Package{harness.ViewerRequest, harness.OriginResponse}
-	options.Timeout = 30 * time.Second
+	options.Timeout = harnesstest.Patience
 	return options
 }
 

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/pxedge/pxedge/internal/cloudfront"
 	"github.com/pxedge/pxedge/internal/config"
@@ -17,6 +16,7 @@ import (
 	"github.com/pxedge/pxedge/internal/human"
 	"github.com/pxedge/pxedge/internal/local/emulator"
 	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
 	"github.com/pxedge/pxedge/internal/local/standin"
 	"github.com/pxedge/pxedge/internal/payload"
 	"github.com/pxedge/pxedge/internal/web"
@@ -34,7 +34,7 @@ const (
 func everyParser(placement cloudfront.Trigger) rig.Options {
 	return rig.Options{Options: harness.Options{
 		Placement: placement,
-		Timeout:   30 * time.Second,
+		Timeout:   harnesstest.Patience,
 		Origin:    http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}),
 		Settings: config.Values{
 			"px_sensitive_routes": "/checkout", "px_agentic_trust_enabled": "true",

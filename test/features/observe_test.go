@@ -48,7 +48,7 @@ func start(t *testing.T, options harness.Options) *harness.Harness {
 	if options.Origin == nil {
 		options.Origin = site
 	}
-	options.Timeout = cmp.Or(options.Timeout, 30*time.Second) // a busy machine must not look like a deadline
+	options.Timeout = cmp.Or(options.Timeout, harnesstest.Patience)
 	return harnesstest.Start(t, options)
 }
 

@@ -5,7 +5,6 @@ package properties
 import (
 	"net/http"
 	"testing"
-	"time"
 
 	"pgregory.net/rapid"
 
@@ -17,7 +16,7 @@ import (
 // The launcher applies changes with code of its own. A cold start is too slow for every case, so the settings are fixed.
 func TestThePropertiesHoldOfTheBuiltPackages(t *testing.T) {
 	h := harnesstest.StartBuilt(t, harness.Options{
-		Settings: everyFeature(), Origin: http.HandlerFunc(origin), Timeout: 30 * time.Second,
+		Settings: everyFeature(), Origin: http.HandlerFunc(origin), Timeout: harnesstest.Patience,
 	})
 	rapid.Check(t, func(rt *rapid.T) {
 		h.Human.Reset()

@@ -14,6 +14,7 @@ import (
 	"github.com/pxedge/pxedge/internal/config"
 	"github.com/pxedge/pxedge/internal/local/emulator"
 	"github.com/pxedge/pxedge/internal/local/harness"
+	"github.com/pxedge/pxedge/internal/local/harness/harnesstest"
 	"github.com/pxedge/pxedge/internal/local/standin"
 	"github.com/pxedge/pxedge/internal/token"
 	"github.com/pxedge/pxedge/internal/web"
@@ -51,7 +52,7 @@ func everyFeature() config.Values {
 }
 
 func drawOptions(t *rapid.T) harness.Options {
-	options := harness.Options{Settings: everyFeature(), Origin: http.HandlerFunc(origin), Timeout: 30 * time.Second}
+	options := harness.Options{Settings: everyFeature(), Origin: http.HandlerFunc(origin), Timeout: harnesstest.Patience}
 	for _, option := range [][]string{
 		{"px_module_mode", "active_blocking", "active_blocking", "monitor"},
 		{"px_token_version", "3", "2", "1"},

@@ -10,7 +10,8 @@ import (
 	"github.com/pxedge/pxedge/internal/local/harness"
 )
 
-const patience = 30 * time.Second
+// Patience is for any wait that is not under test, so that a busy machine does not look like a deadline.
+const Patience = 30 * time.Second
 
 // Start starts a harness, with handlers in process unless options name
 // packages. A test that fails shows the functions' log.
@@ -60,9 +61,9 @@ func Root(t testing.TB) string {
 // Activities need it: no visitor waits for them.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(Patience); !done(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s", patience, what)
+			t.Fatalf("waited %v for %s", Patience, what)
 		}
 	}
 }
