@@ -28,7 +28,7 @@ RIC_VERSION := 4.0.2
 RIE := .tools/rie-$(RIE_VERSION)/aws-lambda-rie
 RIC := .tools/ric-$(RIC_VERSION)/node_modules/.bin/aws-lambda-ric
 
-test-rie: $(RIE) $(RIC) build ## Run the packages under Lambda's emulator and Node client (needs cmake, autoconf, libtool)
+test-rie: $(PYTHON_TOOLS) $(RIE) $(RIC) build ## Run the packages under Lambda's emulator and Node client (needs cmake, autoconf, libtool)
 	PATH="$(abspath $(dir $(RIE))):$(abspath $(dir $(RIC))):$$PATH" go test -tags integration,rie -count=1 -v -run TestRIE ./test/aws
 
 $(RIE):

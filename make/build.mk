@@ -4,4 +4,4 @@ build: ## Build the three function packages into build/ (SETTINGS=FILE packages 
 	for package in $(PACKAGES); do scripts/build-package $$package build/$$package || exit; done
 
 # The tests must not depend on a developer's own settings.yaml.
-test: export SETTINGS =
+test test-rie: export SETTINGS =
