@@ -1,12 +1,14 @@
 # `make help` lists the targets. Tools are pinned, and installed into .tools and node_modules.
 
 GOLANGCI_LINT_VERSION := v2.15.0
+NODE_VERSION := 24.16.0
 PACKAGES := viewer-request origin-response first-party
 TOOLS := $(CURDIR)/.tools
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+NODE := .tools/node-$(NODE_VERSION)/.installed
 NODE_TOOLS := node_modules/.package-lock.json
 
-export PATH := $(CURDIR)/node_modules/.bin:$(TOOLS)/venv/bin:$(PATH)
+export PATH := $(TOOLS)/bin:$(CURDIR)/node_modules/.bin:$(TOOLS)/venv/bin:$(PATH)
 
 .DEFAULT_GOAL := help
 .PHONY: help dev test test-tools lint clean
@@ -31,7 +33,11 @@ lint: $(GOLANGCI_LINT) $(NODE_TOOLS) ## Run golangci-lint, ESLint and tsc
 clean: ## Remove what the builds wrote
 	rm -rf build dist .aws-sam
 
-$(NODE_TOOLS): package.json package-lock.json
+$(NODE):
+	scripts/install-node $(NODE_VERSION) "$(CURDIR)/$(@D)" "$(TOOLS)/bin/node"
+	touch $@
+
+$(NODE_TOOLS): package.json package-lock.json | $(NODE)
 	npm ci --no-audit --no-fund
 
 $(GOLANGCI_LINT):

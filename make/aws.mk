@@ -34,7 +34,7 @@ test-rie: $(PYTHON_TOOLS) $(RIE) $(RIC) build ## Run the packages under Lambda's
 $(RIE):
 	GOBIN=$(CURDIR)/$(@D) go install github.com/aws/aws-lambda-runtime-interface-emulator/cmd/aws-lambda-rie@$(RIE_VERSION)
 
-# The client is native code. It builds against the headers that come with the npm package of Node.
+# The client is native code. It builds against the headers that come with the pinned Node.js.
 $(RIC): | $(NODE_TOOLS)
-	npm_config_nodedir="$$(dirname "$(CURDIR)"/node_modules/node/node_modules/*/include)" \
+	npm_config_nodedir="$$(node -p 'path.resolve(process.execPath, "../..")')" \
 		npm install --no-audit --no-fund --prefix .tools/ric-$(RIC_VERSION) aws-lambda-ric@$(RIC_VERSION)

@@ -75,7 +75,7 @@ func number(value float64) string {
 func machine(p plan) string {
 	_, model, _ := strings.Cut(read("/proc/cpuinfo"), "model name\t: ")
 	model, _, _ = strings.Cut(model, "\n")
-	node, _ := exec.Command(filepath.Join(p.root, "node_modules", ".bin", "node"), "--version").Output() // it has just run every side
+	node, _ := exec.Command(p.node(), "--version").Output() // it has just run every side
 	return fmt.Sprintf("%d cores of %s, Node.js %s and %s, in %d rounds of %d requests or %d cold starts",
 		runtime.NumCPU(), model, strings.TrimSpace(string(node)), runtime.Version(), p.rounds, p.requests, p.coldStarts)
 }

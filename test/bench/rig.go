@@ -81,7 +81,7 @@ func (r *rig) start(ctx context.Context, module string, name harness.Package, c 
 		return nil, err
 	}
 	options := nodehost.Options{
-		Module: module, Node: filepath.Join(r.plan.root, "node_modules", ".bin", "node"),
+		Module: module, Node: r.plan.node(),
 		Name: harness.Stack + "-" + string(name), Endpoint: r.aws.URL,
 		Env: append(slices.Clone(r.env), "BENCH_MODULE="+module, "BENCH_TWO_STAGE="+strconv.FormatBool(c.atResponse)),
 	}

@@ -48,3 +48,5 @@ func (p plan) handler(name string) string {
 	path, _ := filepath.Abs(filepath.Join(p.root, "test", "bench", "handlers", name+".mjs")) // a relative path would fail loudly
 	return path
 }
+
+func (p plan) node() string { return filepath.Join(p.root, ".tools", "bin", "node") }

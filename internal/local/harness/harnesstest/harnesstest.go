@@ -42,7 +42,7 @@ func StartBuilt(t testing.TB, options harness.Options) *harness.Harness {
 }
 
 // Node returns the path of the Node.js that `make test` installs.
-func Node(t testing.TB) string { return filepath.Join(Root(t), "node_modules", ".bin", "node") }
+func Node(t testing.TB) string { return filepath.Join(Root(t), ".tools", "bin", "node") }
 
 // Root returns the checkout's directory.
 func Root(t testing.TB) string {
