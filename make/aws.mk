@@ -35,6 +35,8 @@ $(RIE):
 	GOBIN=$(CURDIR)/$(@D) go install github.com/aws/aws-lambda-runtime-interface-emulator/cmd/aws-lambda-rie@$(RIE_VERSION)
 
 # The client is native code. It builds against the headers that come with the pinned Node.js.
+# conda-forge keeps libuv's one directory above Node's, where node-gyp does not look.
 $(RIC): | $(NODE_TOOLS)
-	npm_config_nodedir="$$(node -p 'path.resolve(process.execPath, "../..")')" \
+	prefix=$$(node -p 'path.resolve(process.execPath, "../..")') && \
+		npm_config_nodedir="$$prefix" CXXFLAGS="-idirafter '$$prefix/include'" \
 		npm install --no-audit --no-fund --prefix .tools/ric-$(RIC_VERSION) aws-lambda-ric@$(RIC_VERSION)
