@@ -2,5 +2,3 @@
 
 bench: $(NODE_TOOLS) build ## Measure the packages beside HUMAN's library (Linux; ARGS=-write updates the docs)
 	go run ./test/bench $(ARGS)
-
-bench: export SETTINGS =

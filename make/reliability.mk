@@ -3,8 +3,6 @@
 FUZZTIME ?= 2m
 FUZZPACKAGES ?= ./...
 
-soak fuzz: export SETTINGS =
-
 soak: $(NODE_TOOLS) build ## Send 100,000 requests through the built packages under random faults (flags go in ARGS)
 	cd test/soak && go test -tags integration -count=1 -timeout 30m \
 		-soak.requests 100000 -soak.environments 4 -soak.growth 16 $(ARGS)
